@@ -1,0 +1,91 @@
+package basis
+
+import (
+	"slices"
+
+	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/linalg"
+)
+
+// columns holds the entries of B: the matrix last factored, which a solver may
+// still be reading, and the replacements since then.
+type columns struct {
+	base, spare linalg.CSC
+	idx         []int32
+	val         []float64
+	committed   int32  // the entries past this belong to the staged column
+	replaced    []span // by position; empty until the first replacement
+}
+
+type span struct {
+	start, end int32
+	set        bool
+}
+
+func (c *columns) order() int { return c.base.Cols }
+
+func (c *columns) load(m *linalg.CSC) {
+	b := &c.base
+	b.Rows, b.Cols = m.Rows, m.Cols
+	b.ColPtr, b.RowIdx, b.Values = append(b.ColPtr[:0], m.ColPtr...), append(b.RowIdx[:0], m.RowIdx...), append(b.Values[:0], m.Values...)
+	c.committed, c.replaced = 0, c.replaced[:0]
+}
+
+func (c *columns) column(position int) ([]int32, []float64) {
+	if len(c.replaced) > 0 && c.replaced[position].set {
+		s := c.replaced[position]
+		return c.idx[s.start:s.end], c.val[s.start:s.end]
+	}
+	return c.base.Column(position)
+}
+
+func (c *columns) equal(m *linalg.CSC) bool {
+	if m.Cols != c.order() {
+		return false
+	}
+	for j := range m.Cols {
+		rows, values := c.column(j)
+		if r, v := m.Column(j); !slices.Equal(values, v) || !slices.Equal(rows, r) {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *columns) stage(v *linalg.SparseVector) {
+	c.idx, c.val = append(c.idx[:c.committed], v.Index...), buf.Grow(c.val[:c.committed], len(v.Index))
+	for _, i := range v.Index {
+		c.val = append(c.val, v.Values[i])
+	}
+}
+
+func (c *columns) commit(position int) {
+	if len(c.replaced) == 0 {
+		c.replaced = buf.Zeroed(c.replaced, c.order())
+	}
+	c.replaced[position] = span{c.committed, int32(len(c.idx)), true}
+	c.committed = int32(len(c.idx))
+}
+
+func (c *columns) setUnit(position, row int) {
+	c.idx, c.val = append(c.idx[:c.committed], int32(row)), append(c.val[:c.committed], 1)
+	c.commit(position)
+}
+
+// matrix folds the replacements into the base, and returns it.
+func (c *columns) matrix() *linalg.CSC {
+	if len(c.replaced) == 0 {
+		return &c.base
+	}
+	m, n, room := &c.spare, c.order(), len(c.base.RowIdx)+len(c.idx)
+	m.Rows, m.Cols = n, n
+	m.ColPtr, m.RowIdx, m.Values = append(buf.Reserve(m.ColPtr, n+1), 0), buf.Reserve(m.RowIdx, room), buf.Reserve(m.Values, room)
+	for j := range n {
+		rows, values := c.column(j)
+		m.RowIdx, m.Values = append(m.RowIdx, rows...), append(m.Values, values...)
+		m.ColPtr = append(m.ColPtr, int32(len(m.RowIdx)))
+	}
+	c.base, c.spare = c.spare, c.base
+	c.committed, c.replaced = 0, c.replaced[:0]
+	return &c.base
+}

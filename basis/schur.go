@@ -1,0 +1,132 @@
+package basis
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/internal/dense"
+	"github.com/perp/perp/internal/simd"
+	"github.com/perp/perp/linalg"
+)
+
+const (
+	// maxSchurOrder and maxSchurEntries bound the dense storage of the updates.
+	maxSchurOrder   = 100
+	maxSchurEntries = 1 << 25
+	// factorSolves is how many solves a factorization is taken to cost.
+	factorSolves = 40
+)
+
+// schur is the block-LU update (Eldersveld and Saunders, 1992), which asks
+// nothing of the factorization but solves.
+//
+// B is B0 with the columns at the positions P replaced by V. With Y = B0⁻¹·V
+// and the Schur complement S = Y[P, :], the solution of B·x = b is
+//
+//	y = B0⁻¹·b,  x[P] = S⁻¹·y[P],  and elsewhere x = y − Y·x[P].
+//
+// S is small, so each update factors it anew, with pivoting.
+type schur struct {
+	solver    linalg.LinearSolver
+	positions []int
+	y         []float64 // Y, column-major
+	s         dense.Square
+	logDet    float64 // of S
+	small     []float64
+
+	enteringY []float64 // the entering column, solved with B0
+	solved    []float64 // and with B
+	solveWork int
+	extraWork int
+}
+
+func (u *schur) factor(ctx context.Context, b *linalg.CSC) error {
+	u.positions, u.y, u.logDet = u.positions[:0], u.y[:0], 0
+	u.solveWork, u.extraWork = len(b.RowIdx), 0
+	return u.solver.Prepare(ctx, b)
+}
+
+func (u *schur) repaired(ctx context.Context, b *linalg.CSC) error { return u.factor(ctx, b) }
+
+func (u *schur) solve(ctx context.Context, v *linalg.SparseVector, mode solveMode) error {
+	x := v.Values
+	if mode == transposed {
+		u.correctTransposed(x)
+	}
+	stats, err := u.solver.Solve(ctx, x, mode == transposed, x)
+	u.solveWork = max(u.solveWork, stats.Work)
+	if mode == entering {
+		u.enteringY = append(u.enteringY[:0], x...)
+	}
+	if mode != transposed {
+		u.correct(x)
+	}
+	if mode == entering {
+		u.solved = append(u.solved[:0], x...)
+	}
+	u.extraWork += len(u.y) / 2
+	v.Reindex()
+	return err
+}
+
+func (u *schur) correct(x []float64) {
+	if len(u.positions) == 0 {
+		return
+	}
+	for k, p := range u.positions {
+		u.small[k] = x[p]
+	}
+	u.s.Solve(u.small, false)
+	simd.Gemv(x, u.y, len(x), u.small)
+	for k, p := range u.positions {
+		x[p] = u.small[k]
+	}
+}
+
+func (u *schur) correctTransposed(x []float64) {
+	if len(u.positions) == 0 {
+		return
+	}
+	for k, p := range u.positions {
+		u.small[k], x[p] = x[p], 0
+	}
+	simd.GemvT(u.small, u.y, len(x), x)
+	u.s.Solve(u.small, true)
+	for k, p := range u.positions {
+		x[p] = u.small[k]
+	}
+}
+
+// replace checks the pivot against the change in the determinant of S.
+func (u *schur) replace(ctx context.Context, position int) float64 {
+	n := len(u.enteringY)
+	if k := slices.Index(u.positions, position); k >= 0 {
+		copy(u.y[k*n:], u.enteringY)
+	} else {
+		u.positions, u.y = append(u.positions, position), append(buf.Grow(u.y, n), u.enteringY...)
+	}
+	order := len(u.positions)
+	u.small = buf.Resize(u.small, order)
+	s := u.s.Reset(order)
+	for j := range order {
+		for i, p := range u.positions {
+			s[j*order+i] = u.y[j*n+p]
+		}
+	}
+	previous := u.logDet
+	u.logDet = u.s.Factor(ctx)
+	u.extraWork += order * order * (1 + order/24)
+	pivot := math.Abs(u.solved[position])
+	if pivot <= negligible*simd.MaxAbs(u.solved) {
+		return math.Inf(1)
+	}
+	return relativeGap(pivot, math.Exp(u.logDet-previous))
+}
+
+func (u *schur) worn() bool {
+	return len(u.positions) >= maxSchurOrder || len(u.y) >= maxSchurEntries || u.extraWork > factorSolves*u.solveWork
+}
+
+func (u *schur) distrust() {}

@@ -1,0 +1,64 @@
+// Package scale equilibrates sparse matrices. Its factors are powers of two,
+// so scaling adds no rounding error.
+package scale
+
+import (
+	"math"
+
+	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/linalg"
+)
+
+// Scaling is a pair of diagonal matrices R and C, applied as R·A·C.
+type Scaling struct {
+	Row, Col []float64
+}
+
+// Equilibrate chooses factors that bring the largest entry of every row, and
+// then of every column, into [1, 2). It makes dst the scaled matrix, sharing
+// the pattern of a.
+func (s *Scaling) Equilibrate(dst, a *linalg.CSC) {
+	values := buf.Resize(dst.Values, len(a.Values))
+	*dst = *a
+	dst.Values = values
+	row := buf.Zeroed(s.Row, a.Rows)
+	for p, i := range a.RowIdx {
+		row[i] = Larger(row[i], a.Values[p])
+	}
+	for i, largest := range row {
+		row[i] = Reciprocal(largest)
+	}
+	s.Row, s.Col = row, buf.Resize(s.Col, a.Cols)
+	for j := range s.Col {
+		rows, from := a.Column(j)
+		to := values[a.ColPtr[j]:][:len(rows)]
+		largest := 0.0
+		for p, i := range rows {
+			to[p] = from[p] * row[i]
+			largest = Larger(largest, to[p])
+		}
+		factor := Reciprocal(largest)
+		if s.Col[j] = factor; factor != 1 {
+			for p := range to {
+				to[p] *= factor
+			}
+		}
+	}
+}
+
+// Larger returns the larger of size, which must not be negative, and |v|. It
+// compares bit patterns, which takes no branch and lets a NaN win.
+func Larger(size, v float64) float64 {
+	return math.Float64frombits(max(math.Float64bits(size), math.Float64bits(v)&^(1<<63)))
+}
+
+// Reciprocal returns the power of two that brings size into [1, 2), held
+// within 2^±400 so that products of factors stay finite. For 0 it returns 1.
+func Reciprocal(size float64) float64 {
+	if size == 0 {
+		return 1
+	}
+	const bias, reach = 1023, 400
+	exponent := int(math.Float64bits(size)>>52) - bias
+	return math.Float64frombits(uint64(bias-min(max(exponent, -reach), reach)) << 52)
+}

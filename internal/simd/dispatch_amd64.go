@@ -1,0 +1,92 @@
+//go:build !purego
+
+package simd
+
+import "golang.org/x/sys/cpu"
+
+var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+// A strip of A, three vectors tall and blockDepth wide, stays in the first
+// level of cache while a blockDepth×blockCols block of B streams from the
+// second (Goto and van de Geijn's scheme, with the roles of A and B swapped so
+// that B needs no packing).
+const (
+	blockDepth = 128 // fixes the frame sizes in gemm_*.s
+	blockCols  = 192
+)
+
+func gemm(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	if !hasAVX2 || m < 4 {
+		gemmGo(m, n, k, a, lda, b, ldb, c, ldc)
+		return
+	}
+	const lanes = 4
+	for j := 0; j < n; j += blockCols {
+		cols := min(blockCols, n-j)
+		for p := 0; p < k; p += blockDepth {
+			depth := min(blockDepth, k-p)
+			for i := 0; i < m; {
+				rows := min(3*lanes, m-i)
+				if left := m - i - rows; left > 0 && left < lanes {
+					rows = 2 * lanes // leave the last strip a whole vector
+				}
+				strip, block, target := &a[i+p*lda], &b[p+j*ldb], &c[i+j*ldc]
+				if rows > 2*lanes {
+					strip3AVX2(rows, cols, depth, strip, lda, block, ldb, target, ldc)
+				} else {
+					strip2AVX2(rows, cols, depth, strip, lda, block, ldb, target, ldc)
+				}
+				i += rows
+			}
+		}
+	}
+}
+
+func gemv(y, a []float64, lda int, x []float64) {
+	if hasAVX2 {
+		gemvAVX2(len(y), len(x), &y[0], &a[0], lda, &x[0])
+	} else {
+		gemvGo(y, a, lda, x)
+	}
+}
+
+func gemvT(y, a []float64, lda int, x []float64) {
+	if hasAVX2 {
+		gemvTAVX2(len(x), len(y), &y[0], &a[0], lda, &x[0])
+	} else {
+		gemvTGo(y, a, lda, x)
+	}
+}
+
+func maxAbs(x []float64) float64 {
+	if hasAVX2 && len(x) >= 4 {
+		return maxAbsAVX2(len(x), &x[0])
+	}
+	return maxAbsGo(x)
+}
+
+func scale(x []float64, alpha float64) {
+	if hasAVX2 && len(x) >= 4 {
+		scaleAVX2(len(x), &x[0], alpha)
+	} else {
+		scaleGo(x, alpha)
+	}
+}
+
+//go:noescape
+func strip3AVX2(m, n, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
+
+//go:noescape
+func strip2AVX2(m, n, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
+
+//go:noescape
+func gemvAVX2(m, n int, y, a *float64, lda int, x *float64)
+
+//go:noescape
+func gemvTAVX2(m, n int, y, a *float64, lda int, x *float64)
+
+//go:noescape
+func maxAbsAVX2(n int, x *float64) float64
+
+//go:noescape
+func scaleAVX2(n int, x *float64, alpha float64)

@@ -1,0 +1,94 @@
+// Package simd holds the dense kernels. Matrices are column-major: entry (i, j)
+// of a with leading dimension lda is a[i+j*lda].
+//
+// Each kernel has a plain Go twin, and on amd64 an assembly form chosen at run
+// time. The functions here check the slice lengths that the assembly relies
+// on. The build tag purego leaves the assembly out.
+package simd
+
+import "math"
+
+// Gemm subtracts A·B from C, where A is m×k and B is k×n.
+func Gemm(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	if m <= 0 || n <= 0 || k <= 0 {
+		return
+	}
+	_, _, _ = a[m-1+(k-1)*lda], b[k-1+(n-1)*ldb], c[m-1+(n-1)*ldc]
+	gemm(m, n, k, a, lda, b, ldb, c, ldc)
+}
+
+// Gemv subtracts A·x from y, where A is len(y)×len(x).
+func Gemv(y, a []float64, lda int, x []float64) {
+	if len(y) == 0 || len(x) == 0 {
+		return
+	}
+	_ = a[len(y)-1+(len(x)-1)*lda]
+	gemv(y, a, lda, x)
+}
+
+// GemvT subtracts Aᵀ·x from y, where A is len(x)×len(y).
+func GemvT(y, a []float64, lda int, x []float64) {
+	if len(y) == 0 || len(x) == 0 {
+		return
+	}
+	_ = a[len(x)-1+(len(y)-1)*lda]
+	gemvT(y, a, lda, x)
+}
+
+// MaxAbs returns the largest magnitude in x. It passes over NaNs.
+func MaxAbs(x []float64) float64 { return maxAbs(x) }
+
+// Scale multiplies x by alpha.
+func Scale(x []float64, alpha float64) { scale(x, alpha) }
+
+func gemmGo(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	const blockRows = 256 // keeps the rows of A in cache across the columns of B
+	for i := 0; i < m; i += blockRows {
+		for j := range n {
+			gemvGo(c[i+j*ldc:][:min(blockRows, m-i)], a[i:], lda, b[j*ldb:][:k])
+		}
+	}
+}
+
+func gemvGo(y, a []float64, lda int, x []float64) {
+	m, j := len(y), 0
+	for ; j+4 <= len(x); j += 4 {
+		a0, a1, a2, a3 := a[j*lda:][:m], a[(j+1)*lda:][:m], a[(j+2)*lda:][:m], a[(j+3)*lda:][:m]
+		x0, x1, x2, x3 := x[j], x[j+1], x[j+2], x[j+3]
+		for i := range y {
+			y[i] -= (a0[i]*x0 + a1[i]*x1) + (a2[i]*x2 + a3[i]*x3)
+		}
+	}
+	for ; j < len(x); j++ {
+		xj := x[j]
+		for i, aij := range a[j*lda:][:m] {
+			y[i] -= aij * xj
+		}
+	}
+}
+
+func gemvTGo(y, a []float64, lda int, x []float64) {
+	for j := range y {
+		sum := 0.0
+		for i, aij := range a[j*lda:][:len(x)] {
+			sum += aij * x[i]
+		}
+		y[j] -= sum
+	}
+}
+
+func maxAbsGo(x []float64) float64 {
+	largest := 0.0
+	for _, v := range x {
+		if v = math.Abs(v); v > largest {
+			largest = v
+		}
+	}
+	return largest
+}
+
+func scaleGo(x []float64, alpha float64) {
+	for i := range x {
+		x[i] *= alpha
+	}
+}

@@ -1,0 +1,79 @@
+package simd
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
+	"gonum.org/v1/gonum/floats"
+)
+
+func random(rng *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = rng.NormFloat64()
+	}
+	return x
+}
+
+// The comparisons cover the padding between columns, so a stray store fails.
+func TestGemmMatchesTwinAndBLAS(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	shapes := [][3]int{{301, 200, 260}, {4, 400, 129}}
+	for m := 1; m <= 57; m++ {
+		for n := 1; n <= 9; n++ {
+			shapes = append(shapes, [3]int{m, n, 1 + rng.IntN(7)})
+		}
+	}
+	for _, shape := range shapes {
+		m, n, k := shape[0], shape[1], shape[2]
+		lda, ldb, ldc := m+rng.IntN(3), k+rng.IntN(3), m+rng.IntN(3)
+		a, b, got := random(rng, lda*k), random(rng, ldb*n), random(rng, ldc*n+8)
+		twin, want := slices.Clone(got), slices.Clone(got)
+		Gemm(m, n, k, a, lda, b, ldb, got, ldc)
+		gemmGo(m, n, k, a, lda, b, ldb, twin, ldc)
+		gonum.Implementation{}.Dgemm(blas.NoTrans, blas.NoTrans, n, m, k, -1, b, ldb, a, lda, 1, want, ldc)
+		if !floats.EqualApprox(got, want, 1e-12) || !floats.EqualApprox(twin, want, 1e-12) {
+			t.Fatalf("m, n, k = %v: products differ", shape)
+		}
+	}
+}
+
+func TestGemvMatchesTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for m := 1; m < 20; m++ {
+		for n := 1; n < 11; n++ {
+			lda := m + rng.IntN(3)
+			a, x, got := random(rng, lda*n), random(rng, 20), random(rng, 24)
+			want := slices.Clone(got)
+			Gemv(got[:m], a, lda, x[:n])
+			gemvGo(want[:m], a, lda, x[:n])
+			GemvT(got[:n], a, lda, x[:m])
+			gemvTGo(want[:n], a, lda, x[:m])
+			if !floats.EqualApprox(got, want, 1e-13) {
+				t.Fatalf("%d x %d: got %v, want %v", m, n, got, want)
+			}
+		}
+	}
+}
+
+func TestMaxAbsAndScaleMatchTwins(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	for trial := range 300 {
+		n := trial % 23
+		got := random(rng, n+4)
+		got[rng.IntN(n+4)] = math.NaN()
+		if a, b := MaxAbs(got[:n]), maxAbsGo(got[:n]); a != b {
+			t.Fatalf("MaxAbs(%v) = %v, want %v", got[:n], a, b)
+		}
+		want := slices.Clone(got)
+		Scale(got[:n], 1.7)
+		scaleGo(want[:n], 1.7)
+		if !floats.Same(got, want) {
+			t.Fatalf("Scale gave %v, want %v", got, want)
+		}
+	}
+}

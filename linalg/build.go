@@ -1,0 +1,103 @@
+package linalg
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Entry is one element of a matrix. Indices start at 0.
+type Entry struct {
+	Row, Col int
+	Value    float64
+}
+
+// FromEntries assembles a matrix with sorted columns, in linear time. Entries
+// at the same place are summed, and zeros are kept in the pattern.
+func FromEntries(rows, cols int, entries []Entry) (*CSC, error) {
+	if err := checkDims(rows, cols); err != nil {
+		return nil, err
+	}
+	if len(entries) >= math.MaxInt32 {
+		return nil, fmt.Errorf("linalg: %d entries are past the range of 32-bit indices", len(entries))
+	}
+	rowNext, colNext := make([]int32, rows+1), make([]int32, cols+1)
+	for k, e := range entries {
+		if e.Row < 0 || e.Row >= rows || e.Col < 0 || e.Col >= cols {
+			return nil, fmt.Errorf("linalg: entry %d is at (%d, %d), outside the %d x %d matrix", k, e.Row, e.Col, rows, cols)
+		}
+		rowNext[e.Row+1]++
+		colNext[e.Col+1]++
+	}
+	accumulate(rowNext)
+	accumulate(colNext)
+
+	// Two stable counting sorts, by row and then by column.
+	byRow, byCol := make([]int32, len(entries)), make([]int32, len(entries))
+	for k, e := range entries {
+		byRow[rowNext[e.Row]] = int32(k)
+		rowNext[e.Row]++
+	}
+	for _, k := range byRow {
+		j := entries[k].Col
+		byCol[colNext[j]] = k
+		colNext[j]++
+	}
+
+	a := &CSC{Rows: rows, Cols: cols, ColPtr: make([]int32, cols+1), RowIdx: byRow[:0], Values: make([]float64, 0, len(entries))}
+	last := Entry{Row: -1}
+	for _, k := range byCol {
+		e := entries[k]
+		if e.Row == last.Row && e.Col == last.Col {
+			a.Values[len(a.Values)-1] += e.Value
+			continue
+		}
+		a.RowIdx, a.Values = append(a.RowIdx, int32(e.Row)), append(a.Values, e.Value)
+		a.ColPtr[e.Col+1]++
+		last = e
+	}
+	accumulate(a.ColPtr)
+	if err := a.Validate(); err != nil {
+		return nil, err
+	}
+	return a, nil
+}
+
+// FromMatrix copies the nonzeros of any gonum matrix. The cost is linear in
+// their number if m implements mat.NonZeroDoer, as sparse types do.
+func FromMatrix(m mat.Matrix) (*CSC, error) {
+	if m == nil {
+		return nil, errors.New("linalg: the matrix is nil")
+	}
+	if a, ok := m.(*CSC); ok {
+		if err := a.Validate(); err != nil {
+			return nil, err
+		}
+	}
+	rows, cols := m.Dims()
+	var entries []Entry
+	add := func(i, j int, v float64) {
+		if v != 0 {
+			entries = append(entries, Entry{i, j, v})
+		}
+	}
+	if sparse, ok := m.(mat.NonZeroDoer); ok {
+		sparse.DoNonZero(add)
+	} else {
+		for i := range rows {
+			for j := range cols {
+				add(i, j, m.At(i, j))
+			}
+		}
+	}
+	return FromEntries(rows, cols, entries)
+}
+
+// accumulate turns counts into running totals.
+func accumulate(counts []int32) {
+	for i := 1; i < len(counts); i++ {
+		counts[i] += counts[i-1]
+	}
+}
