@@ -17,6 +17,8 @@ const (
 	carefulThreshold = 0.5
 	// negligible is the size, relative to its column, up to which a pivot counts as zero.
 	negligible = 1e-11
+	// noise is the size, relative to an entering column, of the entries that its solve drops.
+	noise = 1e-15
 	// maxUpdates bounds the rounding error that updates can gather unseen.
 	maxUpdates = 1000
 	// maxEtaEntry bounds the growth that one update may bring.
@@ -77,6 +79,9 @@ func (u *forrestTomlin) solve(_ context.Context, v *linalg.SparseVector, mode so
 		return nil
 	}
 	w, n := &u.w, len(u.pivotAt)
+	if w.Noise = 0; mode == entering {
+		w.Noise = noise * scale.Largest(v)
+	}
 	for _, i := range v.Index {
 		w.Add(u.lu.RowPos[i], v.Values[i])
 	}
@@ -119,6 +124,7 @@ func (u *forrestTomlin) solveTransposed(v *linalg.SparseVector) {
 	for _, position := range v.Index {
 		w.Add(u.pivotAt[position], v.Values[position])
 	}
+	w.Noise = 0
 	u.solveUT()
 	for k := u.etas.Cols() - 1; k >= 0; k-- {
 		u.extraWork += w.AddColumn(w.X[n+k], &u.etas, k)
@@ -159,6 +165,7 @@ func (u *forrestTomlin) replace(_ context.Context, position int) float64 {
 	}
 	oldPivot := 1 / *u.invDiag(retired)
 	w.Add(retired, oldPivot)
+	w.Noise = noise * math.Abs(oldPivot)
 	u.solveUT()
 
 	newPivot := 0.0

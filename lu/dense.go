@@ -47,7 +47,7 @@ func (d *Dense) Prepare(ctx context.Context, a linalg.Operator) error {
 	}
 	d.n, d.rank, d.ready = m.Rows, m.Rows, true
 	d.scaling.Equilibrate(&d.scaled, m)
-	d.colOrder = buf.Identity(d.colOrder, d.n)
+	d.rowOrder, d.colOrder = buf.Identity(d.rowOrder, d.n), buf.Identity(d.colOrder, d.n)
 	if d.n > 0 && !d.factor() {
 		d.findRank()
 		d.factor()

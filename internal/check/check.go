@@ -2,6 +2,7 @@
 package check
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -24,7 +25,7 @@ func SquareCSC(op linalg.Operator) (*linalg.CSC, error) {
 }
 
 // Length checks that the vector called name has length n.
-func Length(name string, v []float64, n int) error {
+func Length[T any](name string, v []T, n int) error {
 	if len(v) != n {
 		return fmt.Errorf("%s has length %d, not %d", name, len(v), n)
 	}
@@ -34,7 +35,7 @@ func Length(name string, v []float64, n int) error {
 // Sparse checks that v has length n and lists only places inside it.
 func Sparse(v *linalg.SparseVector, n int) error {
 	if v == nil {
-		return Length("the vector", nil, max(n, 1))
+		return errors.New("the vector is nil")
 	}
 	for _, i := range v.Index {
 		if uint(i) >= uint(n) {
@@ -52,4 +53,25 @@ func NonFinite(v []float64) int {
 		}
 	}
 	return -1
+}
+
+// Finite checks that the vector called name has n finite values.
+func Finite(name string, v []float64, n int) error {
+	if i := NonFinite(v); i >= 0 {
+		return fmt.Errorf("%s[%d] is %v", name, i, v[i])
+	}
+	return Length(name, v, n)
+}
+
+// NilOrLength is Length for a vector that may be left out.
+func NilOrLength[T any](name string, v []T, n int) error {
+	if v == nil {
+		return nil
+	}
+	return Length(name, v, n)
+}
+
+// Bounds checks that lower and upper are each nil or of length n.
+func Bounds(lower, upper []float64, n int) error {
+	return errors.Join(NilOrLength("Lower", lower, n), NilOrLength("Upper", upper, n))
 }

@@ -200,7 +200,7 @@ func (m *Factorizer) eliminate(i, j int32) {
 		m.multiplier[row] = 0
 		m.rowLists.Push(row, m.rowCount[row])
 	}
-	f.Work += 100
+	f.Work += 200
 }
 
 // find returns the place of row i, which must be among c's active entries.
@@ -255,5 +255,5 @@ func (m *Factorizer) updateColumn(j, pivotRow int32, below []int32) {
 	m.colCount[j] = count
 	m.colLists.Remove(j)
 	m.colLists.Push(j, count)
-	m.f.Work += 2*int(count) + len(below) + 20
+	m.f.Work += 3*int(count) + 2*len(below) + 50
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/internal/simd"
 	"github.com/perp/perp/linalg"
 )
 
@@ -61,4 +62,16 @@ func Reciprocal(size float64) float64 {
 	const bias, reach = 1023, 400
 	exponent := int(math.Float64bits(size)>>52) - bias
 	return math.Float64frombits(uint64(bias-min(max(exponent, -reach), reach)) << 52)
+}
+
+// Largest returns the largest magnitude in v.
+func Largest(v *linalg.SparseVector) float64 {
+	if len(v.Index) > len(v.Values)/8 {
+		return simd.MaxAbs(v.Values)
+	}
+	largest := 0.0
+	for _, i := range v.Index {
+		largest = Larger(largest, v.Values[i])
+	}
+	return largest
 }

@@ -2,6 +2,7 @@
 package triangular
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/perp/perp/internal/buf"
@@ -90,7 +91,7 @@ func (t *Triangle) SolveLower(w *Work) int {
 	if !w.dense {
 		return work + n>>6
 	}
-	return work + t.SweepForward(w.X, k+1, n)
+	return work + t.sweep(w.X, k+1, n, 1, w.Noise)
 }
 
 // SolveUpper solves in place with an upper triangular t, and returns the work done.
@@ -114,7 +115,7 @@ func (t *Triangle) SolveUpper(w *Work) int {
 	if !w.dense {
 		return work + n>>6
 	}
-	return work + t.SweepBackward(w.X, 0, k)
+	return work + t.sweep(w.X, k-1, -1, -1, w.Noise)
 }
 
 // denseWork is the work past which marking costs more than sweeping all n columns.
@@ -122,6 +123,10 @@ func denseWork(n int) int { return n / 2 }
 
 func (t *Triangle) eliminate(w *Work, k int) int {
 	x, marks := w.X, w.marks
+	if math.Abs(x[k]) <= w.Noise {
+		x[k] = 0
+		return 1
+	}
 	xk := t.divide(x, k)
 	if xk == 0 {
 		return 1
@@ -146,20 +151,21 @@ func (t *Triangle) divide(x []float64, k int) float64 {
 
 // SweepForward eliminates the columns [from, to) from a dense x, first to last.
 func (t *Triangle) SweepForward(x []float64, from, to int) int {
-	return t.sweep(x, from, to, 1)
+	return t.sweep(x, from, to, 1, 0)
 }
 
 // SweepBackward eliminates the columns [from, to) from a dense x, last to first.
 func (t *Triangle) SweepBackward(x []float64, from, to int) int {
-	return t.sweep(x, to-1, from-1, -1)
+	return t.sweep(x, to-1, from-1, -1, 0)
 }
 
-func (t *Triangle) sweep(x []float64, k, end, step int) int {
+func (t *Triangle) sweep(x []float64, k, end, step int, noise float64) int {
 	ptr, idx := t.Ptr, t.Idx
 	val := t.Val[:len(idx)]
 	work := (end - k) * step / 2
 	for ; k != end; k += step {
-		if x[k] == 0 {
+		if math.Abs(x[k]) <= noise {
+			x[k] = 0
 			continue
 		}
 		xk := t.divide(x, k)

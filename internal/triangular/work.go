@@ -10,7 +10,10 @@ import (
 // Work is the vector of a sparse solve. Until it turns dense, a bit is set for
 // every place of X that may be nonzero.
 type Work struct {
-	X     []float64
+	X []float64
+	// Noise is the magnitude up to which a solve takes an entry for zero. Without
+	// it, rounding error spreads and makes sparse solutions dense.
+	Noise float64
 	marks []uint64
 	dense bool
 	index []int32

@@ -1,0 +1,2 @@
+// Package bench holds perp's benchmarks. docs/performance.md says how to run them.
+package bench

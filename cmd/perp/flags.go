@@ -1,0 +1,85 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/perp/perp/mcp"
+)
+
+type flags struct {
+	settings mcp.Settings
+
+	tolerance                     float64
+	timeLimit                     time.Duration
+	assignments, optionFiles      []string
+	solPath                       string
+	json                          bool
+	repeat                        int
+	cpuProfile, memProfile, trace string
+}
+
+func (f *flags) define() *pflag.FlagSet {
+	set := pflag.NewFlagSet("perp", pflag.ContinueOnError)
+	set.SetOutput(io.Discard)
+	set.SortFlags = false
+	set.StringVar((*string)(&f.settings.Method), "method", "auto", "solution `METHOD`: auto, path or lemke")
+	set.StringVar((*string)(&f.settings.Linear), "linear", "auto", "linear `SOLVER`: auto, lu or dense")
+	set.Float64Var(&f.tolerance, "tol", 1e-6, "largest residual that counts as solved")
+	set.DurationVar(&f.timeLimit, "time-limit", time.Hour, "stop after this long, as in 90s or 2m")
+	set.IntVar(&f.settings.Threads, "threads", 0, "use at most `N` cores (default all)")
+	set.StringArrayVar(&f.assignments, "set", nil, "set an option, as `NAME=VALUE`; --set output_options=yes lists them")
+	set.StringArrayVar(&f.optionFiles, "options", nil, "read options from `FILE`, in PATH's format")
+	set.StringVar(&f.solPath, "sol", "", "write the point, solved or not, to `FILE` as an AMPL .sol")
+	set.BoolVar(&f.json, "json", false, "print one JSON object, and send the log to standard error")
+	set.IntVar(&f.repeat, "repeat", 1, "run up to `N` times, or until 0.2 s is spent, and report the fastest")
+	set.StringVar(&f.cpuProfile, "cpuprofile", "", "write a CPU profile to `FILE`, for go tool pprof")
+	set.StringVar(&f.memProfile, "memprofile", "", "write an allocation profile to `FILE`, for go tool pprof")
+	set.StringVar(&f.trace, "trace", "", "write an execution trace to `FILE`, for go tool trace")
+	return set
+}
+
+// configure applies the options files, then --set, then the flags of their own.
+func (f *flags) configure(set *pflag.FlagSet) error {
+	switch {
+	case !(f.tolerance > 0):
+		return fmt.Errorf("--tol is %g; it must be positive", f.tolerance)
+	case f.timeLimit <= 0:
+		return fmt.Errorf("--time-limit is %v; it must be positive", f.timeLimit)
+	case f.settings.Threads < 0:
+		return fmt.Errorf("--threads is %d; it must not be negative", f.settings.Threads)
+	case f.repeat < 1:
+		return fmt.Errorf("--repeat is %d; it must be at least 1", f.repeat)
+	}
+	for _, path := range f.optionFiles {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		if err := errors.Join(f.settings.ReadOptions(file, path), file.Close()); err != nil {
+			return err
+		}
+	}
+	for _, assignment := range f.assignments {
+		name, value, found := strings.Cut(assignment, "=")
+		if !found {
+			return fmt.Errorf("--set %q: expected NAME=VALUE", assignment)
+		}
+		if err := f.settings.Set(name, value); err != nil {
+			return fmt.Errorf("--set: %w", err)
+		}
+	}
+	if set.Changed("tol") {
+		f.settings.Tolerance = f.tolerance
+	}
+	if set.Changed("time-limit") {
+		f.settings.TimeLimit = f.timeLimit
+	}
+	return nil
+}

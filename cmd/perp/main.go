@@ -1,0 +1,92 @@
+// Command perp solves mixed complementarity problems from files. Run perp --help,
+// or see docs/command.md.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/pflag"
+)
+
+const (
+	exitSolved    = 0
+	exitNotSolved = 1
+	exitBadInput  = 2
+)
+
+const usage = `perp solves mixed complementarity problems: l <= x <= u, complementary to F(x).
+
+Usage:
+  perp solve MODEL.nl [flags]       a model from AMPL, Pyomo or JuMP
+  perp solve M.mtx q.mtx [flags]    the linear problem 0 <= x, complementary to M x + q
+
+Examples:
+  perp solve testdata/transport.nl
+  perp solve model.nl.gz --json --sol model.sol --time-limit 30s
+  perp solve model.nl --set crash_method=none --options path.opt
+
+Exit status: 0 solved, 1 not solved, 2 bad usage or input.
+
+Flags:
+`
+
+// command is one invocation.
+type command struct {
+	flags
+	files          []string
+	stdout, stderr io.Writer
+}
+
+func main() {
+	os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	c := &command{stdout: stdout, stderr: stderr}
+	status, err := c.dispatch(ctx, args)
+	if err != nil {
+		c.complain("%v", err)
+		return exitBadInput
+	}
+	return status
+}
+
+// complain writes to standard error; if that fails there is nowhere left to say so.
+func (c *command) complain(format string, args ...any) {
+	_, _ = fmt.Fprintf(c.stderr, "perp: "+format+"\n", args...)
+}
+
+func (c *command) dispatch(ctx context.Context, args []string) (status int, err error) {
+	set := c.define()
+	err = set.Parse(args)
+	words := set.Args()
+	switch {
+	case errors.Is(err, pflag.ErrHelp) || (len(words) == 1 && words[0] == "help"):
+		_, err := io.WriteString(c.stdout, usage+set.FlagUsages())
+		return exitSolved, err
+	case err != nil:
+		return 0, fmt.Errorf("%w; see perp --help", err)
+	case len(words) == 0:
+		return 0, errors.New("no command given; try perp solve MODEL.nl, or see perp --help")
+	}
+	action, known := map[string]func(context.Context) (int, error){"solve": c.solve}[words[0]]
+	if !known {
+		return 0, fmt.Errorf("unknown command %q; see perp --help", words[0])
+	}
+	c.files = words[1:]
+	if err := c.configure(set); err != nil {
+		return 0, err
+	}
+	stopProfiles, err := c.startProfiles()
+	if err != nil {
+		return 0, err
+	}
+	ctx, stopWatching := c.watchInterrupts(ctx)
+	defer stopWatching()
+	status, err = action(ctx)
+	return status, errors.Join(err, stopProfiles())
+}

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"runtime"
+	"runtime/pprof"
+	"runtime/trace"
+	"time"
+)
+
+// startProfiles starts the profiles that the flags ask for, and returns the function that finishes them.
+func (f *flags) startProfiles() (stop func() error, err error) {
+	var finish []func() error
+	stop = func() (err error) {
+		for _, step := range finish {
+			err = errors.Join(err, step())
+		}
+		return err
+	}
+	for _, p := range []struct {
+		path       string
+		start, end func(io.Writer) error
+	}{
+		{f.cpuProfile, pprof.StartCPUProfile, func(io.Writer) error { pprof.StopCPUProfile(); return nil }},
+		{f.trace, trace.Start, func(io.Writer) error { trace.Stop(); return nil }},
+		{f.memProfile, func(io.Writer) error { return nil }, writeAllocations},
+	} {
+		if p.path == "" {
+			continue
+		}
+		file, err := os.Create(p.path)
+		if err != nil {
+			return nil, errors.Join(err, stop())
+		}
+		finish = append(finish, func() error { return errors.Join(p.end(file), file.Close()) })
+		if err := p.start(file); err != nil {
+			return nil, errors.Join(err, stop())
+		}
+	}
+	return stop, nil
+}
+
+func writeAllocations(w io.Writer) error {
+	runtime.GC() // the profile counts only up to the last collection
+	return pprof.Lookup("allocs").WriteTo(w, 0)
+}
+
+// phase runs work under a label, if a profile or a trace is being taken. The
+// library sees the label, and adds finer ones.
+func (f *flags) phase(ctx context.Context, name string, work func(context.Context)) {
+	if f.cpuProfile == "" && f.trace == "" {
+		work(ctx)
+		return
+	}
+	pprof.Do(ctx, pprof.Labels("phase", name), func(ctx context.Context) {
+		trace.WithRegion(ctx, name, func() { work(ctx) })
+	})
+}
+
+const (
+	// repeatBudget is the time after which --repeat starts no further run.
+	repeatBudget = 200 * time.Millisecond
+	// collectAfter is the length of run whose garbage is collected before the next
+	// is timed, so that each reuses the last one's memory, as a C program's would.
+	// A shorter run loses more from the collection's wake than it gains.
+	collectAfter = 200 * time.Microsecond
+)
+
+// fastest runs work as --repeat asks, until it reports false, and returns its
+// shortest time.
+func (f *flags) fastest(ctx context.Context, name string, work func(context.Context) bool) time.Duration {
+	var best, spent time.Duration
+	f.phase(ctx, name, func(ctx context.Context) {
+		for run, more := 0, true; more && run < f.repeat && spent < repeatBudget; run++ {
+			if run > 0 && best > collectAfter {
+				runtime.GC()
+			}
+			began := time.Now()
+			more = work(ctx)
+			took := time.Since(began)
+			if spent += took; run == 0 || (more && took < best) {
+				best = took
+			}
+		}
+	})
+	return best
+}

@@ -1,0 +1,105 @@
+package drive
+
+import (
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/perp/perp/internal/options"
+)
+
+// maxSingularities bounds the lines about singular matrices, which tend to repeat.
+const maxSingularities = 3
+
+type logger struct {
+	w             io.Writer
+	headed        bool
+	singularities int
+}
+
+// Logging reports whether a part of the log, whose option is enabled or not, is written.
+func (r *Run) Logging(enabled bool) bool { return enabled && r.log.w != nil }
+
+// Logf writes a line if enabled. A log that fails is dropped; the solve goes on.
+func (r *Run) Logf(enabled bool, format string, args ...any) {
+	if r.Logging(enabled) {
+		if _, err := fmt.Fprintf(r.log.w, format+"\n", args...); err != nil {
+			r.log.w = nil
+		}
+	}
+}
+
+func (r *Run) logFault() {
+	if r.Logging(r.Options.Output.Warnings) {
+		r.Logf(true, "warning: %s", r.describeFault("a trial point"))
+	}
+}
+
+func (r *Run) logStep(p *Point, step Step) {
+	out := &r.Options.Output
+	enabled, frequency := out.Major, out.MajorFrequency
+	if step.Phase == Crash {
+		enabled, frequency = out.Crash, out.CrashFrequency
+	}
+	if !r.Logging(enabled) || step.Number%frequency != 0 {
+		return
+	}
+	r.Logf(!r.log.headed, "\nphase  iter  pivots  evals   residual     step  code     prox  worst row")
+	r.log.headed = true
+	r.Logf(true, "%-5s %5d %7d %6d %10.3e %8.1e  %-4s %8.1e  %s", step.Phase, step.Number, r.Stats.Pivots,
+		r.Stats.FunctionEvaluations, p.Residual, step.Length, step.Code, step.Proximal, r.RowName(p.Worst))
+}
+
+// PivotLog returns the function that logs pivots, or nil.
+func (r *Run) PivotLog() func(pivots int, remaining float64) {
+	if !r.Logging(r.Options.Output.Minor) {
+		return nil
+	}
+	return func(pivots int, remaining float64) {
+		r.Logf(pivots%r.Options.Output.MinorFrequency == 0, "  pivot %d: t = %.4e", pivots, 1-remaining)
+	}
+}
+
+// LogLinearModel writes the linearization at p.
+func (r *Run) LogLinearModel(p *Point) {
+	if !r.Logging(r.Options.Output.LinearModel) {
+		return
+	}
+	r.Logf(true, "linear model:")
+	r.logPoint(&r.System, p)
+	r.J.DoNonZero(func(i, j int, v float64) { r.Logf(true, "  d %s / d %s = %g", r.RowName(i), r.VarName(j), v) })
+}
+
+func (s *solve) logOpening() {
+	if s.log.w == nil {
+		return
+	}
+	out := &s.Options.Output
+	s.Logf(out.All, "%s method: %d variables, %d Jacobian entries, starting residual %.3e",
+		s.result.Method, s.original.N, len(s.original.J.RowIdx), s.point.Residual)
+	for _, option := range options.Table {
+		s.Logf(out.Options && !option.Ignored(), "  %s %s", option.Name, option.Get(&s.Options))
+	}
+	for name := range s.settings.Options() {
+		if option, err := options.Find(name); err == nil {
+			s.Logf(out.All && option.Ignored(), "option %s has no effect in perp", name)
+		}
+	}
+	s.report("initial", out.Initial)
+}
+
+func (s *solve) logClosing() {
+	if s.log.w == nil {
+		return
+	}
+	out, stats := &s.Options.Output, &s.Stats
+	s.Logf(s.log.headed, "")
+	if !math.IsInf(s.point.Residual, 1) {
+		s.report("final", out.Final)
+		s.reportDegeneracy()
+	}
+	s.Logf(out.Summary, "iterations: %d crash, %d major, %d pivots, %d gradient steps, %d restarts; evaluations: %d of F, %d of the Jacobian",
+		stats.CrashIterations, stats.MajorIterations, stats.Pivots, stats.GradientSteps, stats.Restarts,
+		stats.FunctionEvaluations, stats.JacobianEvaluations)
+	s.Logf(out.Errors && s.result.Reason != "", "stopped: %s", s.result.Reason)
+}

@@ -1,0 +1,88 @@
+// Package options defines the named options: their types, defaults and parsing.
+package options
+
+import "iter"
+
+// Values holds a value for every option.
+type Values struct {
+	Tolerance, TimeLimit float64
+	Preprocess           bool
+	ReturnBest           bool
+	InterruptLimit       int
+
+	MajorLimit, MinorLimit, CumulativeLimit int
+	RestartLimit                            int
+	Merit                                   string
+	LemkeStart                              string
+	Proximal                                float64
+
+	Crash struct {
+		Method, Merit, Search            string
+		Limit, MinDimension, ChangeLimit int
+		Perturb                          bool
+	}
+	Gradient struct {
+		Search string
+		Limit  int
+	}
+	NMS struct {
+		On                                bool
+		Search                            string
+		ReferenceFactor                   float64
+		Watchdogs, Memory, MStepFrequency int
+	}
+	Output Output
+
+	ignored string
+}
+
+// Output says which parts of the log are written.
+type Output struct {
+	All, Crash, Major, Minor                       bool
+	CrashFrequency, MajorFrequency, MinorFrequency int
+	Errors, Warnings, Singularities                bool
+	Options, Preprocess, Restarts, LinearModel     bool
+	ModelStatistics, Degeneracy, Summary           bool
+	Initial, Final                                 Report
+}
+
+// Report says what is written about one point.
+type Report struct {
+	Point, PointStatistics, Scaling, Merits bool
+}
+
+// The words that options take.
+const (
+	Fischer   = "fischer"
+	Normal    = "normal"
+	Line      = "line"
+	Arc       = "arc"
+	None      = "none"
+	PNewton   = "pnewton"
+	Automatic = "automatic"
+	First     = "first"
+	Always    = "always"
+)
+
+var defaults = func() (v Values) {
+	for _, option := range Table {
+		option.parse(&v, option.Default)
+	}
+	return v
+}()
+
+// Resolve applies options, which Option.Set has already accepted, to the defaults.
+// Turning output off silences every part of the log that is not itself turned on.
+func Resolve(changed iter.Seq2[string, string]) Values {
+	v := defaults
+	for name, value := range changed {
+		if name == "output" && value == "no" {
+			all := v.Output
+			v.Output = Output{ModelStatistics: true, CrashFrequency: all.CrashFrequency, MajorFrequency: all.MajorFrequency, MinorFrequency: all.MinorFrequency}
+		}
+	}
+	for name, value := range changed {
+		byKey[abbreviate(name)].parse(&v, value)
+	}
+	return v
+}

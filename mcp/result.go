@@ -1,0 +1,76 @@
+package mcp
+
+import "time"
+
+// Status says why a solve ended. Its values are the words of the command's JSON output.
+type Status string
+
+// The statuses are those of PATH.
+const (
+	// Solved means that the residual at the returned point is within the tolerance.
+	Solved Status = "solved"
+	// NoProgress means that the method could not improve on its best point.
+	NoProgress Status = "no_progress"
+	// MajorIterationLimit means that the limit on major iterations was reached.
+	MajorIterationLimit Status = "major_iteration_limit"
+	// MinorIterationLimit means that the limit on pivots was reached.
+	MinorIterationLimit Status = "minor_iteration_limit"
+	// TimeLimit means that the time limit, or the context's deadline, passed.
+	TimeLimit Status = "time_limit"
+	// UserInterrupt means that the context was cancelled.
+	UserInterrupt Status = "user_interrupt"
+	// BoundError means that a variable's bounds admit no value.
+	BoundError Status = "bound_error"
+	// DomainError means that F is undefined at the start, or that its Jacobian
+	// is undefined there and nearby.
+	DomainError Status = "domain_error"
+	// Infeasible means that the problem was shown to have no solution.
+	Infeasible Status = "infeasible"
+	// Error means that the linear solver, or the method itself, failed.
+	Error Status = "error"
+)
+
+// Result is the outcome of a solve.
+type Result struct {
+	Status Status
+	// Reason explains any status but Solved, naming the variable or row at fault.
+	Reason string
+	// Warnings lists what deserves a look even in a solved problem.
+	Warnings []string
+
+	// X is the solution, or else the best point found. F is the function there,
+	// or NaN where it could not be evaluated.
+	X, F []float64
+	// Residual is the largest |mid(x−l, x−u, F)|, or +Inf if F could not be evaluated.
+	Residual float64
+
+	// Method and Linear are the method and back end that ran.
+	Method Method
+	Linear Backend
+	Stats  Stats
+}
+
+// Stats counts the work of a solve.
+type Stats struct {
+	MajorIterations     int
+	CrashIterations     int
+	Pivots              int
+	GradientSteps       int
+	Restarts            int
+	Factorizations      int
+	FunctionEvaluations int
+	JacobianEvaluations int
+	// PresolvedSize is the number of variables that the method worked on.
+	PresolvedSize int
+	Runtime       time.Duration
+}
+
+// Event reports an iteration to Settings.Progress.
+type Event struct {
+	// Phase is the part of the method that took the step, such as "crash" or "major".
+	Phase string
+	// Residual is the largest |mid(x−l, x−u, F)| at the new point.
+	Residual float64
+	// Stats holds the counts so far.
+	Stats Stats
+}

@@ -1,0 +1,143 @@
+package mcp
+
+import (
+	"fmt"
+	"io"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/perp/perp/internal/options"
+	"github.com/perp/perp/internal/textio"
+	"github.com/perp/perp/linalg"
+)
+
+// Method names a solution method. The zero value means MethodAuto.
+type Method string
+
+const (
+	// MethodAuto leaves the choice to perp.
+	MethodAuto Method = "auto"
+	// MethodPATH is the PATH 4.x algorithm: a Newton method that pivots.
+	MethodPATH Method = "path"
+	// MethodLemke is Lemke's method alone, for linear problems.
+	MethodLemke Method = "lemke"
+)
+
+// Backend names a linear solver. The zero value means BackendAuto.
+type Backend string
+
+const (
+	// BackendAuto leaves the choice to perp.
+	BackendAuto Backend = "auto"
+	// BackendLU is the sparse LU factorization of package lu.
+	BackendLU Backend = "lu"
+	// BackendDense is the dense LU factorization of package lu.
+	BackendDense Backend = "dense"
+	// BackendCustom is reported in a Result when Settings.NewLinearSolver was given.
+	BackendCustom Backend = "custom"
+)
+
+// Settings holds the choices for a solve. The zero value, or nil, gives the
+// defaults. Many solves may read one Settings at once.
+type Settings struct {
+	Method Method
+	Linear Backend
+	// NewLinearSolver, if not nil, supplies the linear solvers in place of Linear.
+	// A solve may call it more than once.
+	NewLinearSolver func() linalg.LinearSolver
+
+	// Tolerance is the largest residual that counts as solved. Zero means 1e-6.
+	Tolerance float64
+	// TimeLimit bounds the solve. Zero means an hour.
+	TimeLimit time.Duration
+	// Threads bounds the goroutines that compute at once. Zero means GOMAXPROCS.
+	// The result does not depend on it.
+	Threads int
+
+	// Log, if not nil, receives the iteration log, as the output options shape it.
+	Log io.Writer
+	// Progress, if not nil, is called after each iteration.
+	Progress func(Event)
+
+	changed [][2]string
+}
+
+// Set sets an option by its name in docs/options.md, which is PATH's where PATH
+// has one. Case is ignored, and the first three letters of each word suffice.
+func (s *Settings) Set(name, value string) error {
+	option, err := options.Find(name)
+	if err != nil {
+		return err
+	}
+	var values options.Values
+	if err := option.Set(&values, value); err != nil {
+		return err
+	}
+	switch option.Name {
+	case "convergence_tolerance":
+		s.Tolerance = values.Tolerance
+	case "time_limit":
+		s.TimeLimit = max(time.Duration(min(values.TimeLimit*1e9, math.MaxInt64/2)), 1)
+	default:
+		// Copies of s must not see the change.
+		s.changed = slices.DeleteFunc(slices.Clone(s.changed), func(c [2]string) bool { return c[0] == option.Name })
+		s.changed = append(s.changed, [2]string{option.Name, option.Get(&values)})
+	}
+	return nil
+}
+
+// Options yields the full name and value of each option given to Set, except
+// those that it stores in a field of Settings.
+func (s *Settings) Options() iter.Seq2[string, string] {
+	return func(yield func(name, value string) bool) {
+		for _, c := range s.changed {
+			if !yield(c[0], c[1]) {
+				return
+			}
+		}
+	}
+}
+
+// ReadOptions applies a PATH options file: a name and a value on each line,
+// with an optional = between them and ; after them. A line that starts with *
+// is a comment, and so is everything after a #. On an error, which starts with
+// filename and the line, s is left unchanged.
+func (s *Settings) ReadOptions(r io.Reader, filename string) error {
+	text, err := textio.Read(r, filename)
+	if err != nil {
+		return err
+	}
+	updated, in := *s, textio.NewScanner(text, filename)
+	for in.Next() {
+		line, _, _ := strings.Cut(in.Line, "#")
+		if strings.HasPrefix(line, "*") {
+			continue
+		}
+		for statement := range strings.SplitSeq(line, ";") {
+			if err := updated.setStatement(statement); err != nil {
+				in.Fail("%v", err)
+			}
+		}
+	}
+	if in.Err == nil {
+		*s = updated
+	}
+	return in.Err
+}
+
+// setStatement takes the last word as the value, since PATH's own manual writes
+// "nms_memory size 1".
+func (s *Settings) setStatement(statement string) error {
+	words := strings.Fields(strings.Replace(statement, "=", " ", 1))
+	switch last := len(words) - 1; last {
+	case -1:
+		return nil
+	case 0:
+		return fmt.Errorf("option %q has no value", words[0])
+	default:
+		return s.Set(strings.Join(words[:last], "_"), words[last])
+	}
+}

@@ -1,0 +1,226 @@
+// Package expr builds expressions and compiles them, with their exact sparse
+// Jacobian, to a flat tape.
+//
+// Expressions share one graph, in which equal subexpressions are one node and
+// constants are folded. Derivatives are further expressions in that graph, so
+// they reuse the function's intermediate values, a constant entry folds to a
+// number, and one evaluator runs both.
+package expr
+
+import (
+	"math"
+	"slices"
+
+	"github.com/perp/perp/internal/buf"
+)
+
+// Expr is a multiple of a node in a Graph. The zero value is the number 0.
+type Expr struct {
+	coef float64
+	node int32
+}
+
+// one is the node of the number 1.
+const one = 0
+
+// Const returns the number v.
+func Const(v float64) Expr { return Expr{v, one} }
+
+// Times returns c·e.
+func (e Expr) Times(c float64) Expr { return Expr{e.coef * c, e.node} }
+
+// Constant returns the value of e, if it depends on no variable.
+func (e Expr) Constant() (float64, bool) { return e.coef, e.node == one }
+
+// node comes after its operands. A sum or a constant has terms[a:b] in their place.
+type node struct {
+	op      Op
+	a, b, c int32
+}
+
+// Graph holds expressions in a fixed number of variables.
+type Graph struct {
+	vars  int32
+	nodes []node
+	terms []Expr
+	table []slot // open addressing, at most half full
+	used  int
+}
+
+type slot struct {
+	hash uint32
+	node int32
+}
+
+// NewGraph returns an empty graph in n variables.
+func NewGraph(n int) *Graph {
+	g := &Graph{vars: int32(n), nodes: make([]node, n+1, 2*n+64), terms: []Expr{Const(1)}, table: make([]slot, 256)}
+	g.nodes[one] = node{op: constant, b: 1}
+	return g
+}
+
+// Var returns variable j.
+func (g *Graph) Var(j int) Expr { return Expr{1, int32(j + 1)} }
+
+func mix(hash, v uint64) uint64 {
+	hash = (hash ^ v) * 0x9e3779b97f4a7c15
+	return hash ^ hash>>32
+}
+
+// intern returns the node equal to n, adding it if it is new. The terms of n, if
+// it has any, are the last of g.terms.
+func (g *Graph) intern(n node) int32 {
+	listed := n.op == sum || n.op == constant
+	hash := uint64(n.op)
+	if listed {
+		for _, t := range g.terms[n.a:] {
+			hash = mix(mix(hash, uint64(t.node)), math.Float64bits(t.coef))
+		}
+	} else {
+		hash = mix(mix(hash, uint64(n.a)<<32|uint64(n.b)), uint64(n.c))
+	}
+	entry, mask := slot{uint32(hash), int32(len(g.nodes))}, uint32(len(g.table)-1)
+	at := entry.hash & mask
+	for ; g.table[at].node != 0; at = (at + 1) & mask {
+		if g.table[at].hash != entry.hash {
+			continue
+		}
+		old := g.nodes[g.table[at].node]
+		if listed && old.op == n.op && slices.Equal(g.terms[old.a:old.b], g.terms[n.a:]) {
+			g.terms = g.terms[:n.a]
+			return g.table[at].node
+		}
+		if old == n {
+			return g.table[at].node
+		}
+	}
+	g.table[at], g.nodes = entry, append(buf.Grow(g.nodes, 1), n)
+	if g.used++; 2*g.used > len(g.table) {
+		g.rehash()
+	}
+	return entry.node
+}
+
+func (g *Graph) rehash() {
+	old := g.table
+	g.table = make([]slot, 4*len(old))
+	mask := uint32(len(g.table) - 1)
+	for _, entry := range old {
+		if entry.node != 0 {
+			at := entry.hash & mask
+			for g.table[at].node != 0 {
+				at = (at + 1) & mask
+			}
+			g.table[at] = entry
+		}
+	}
+}
+
+// nodeOf returns a node whose value is e itself.
+func (g *Graph) nodeOf(e Expr) int32 {
+	if e.coef == 1 {
+		return e.node
+	}
+	op, start := sum, int32(len(g.terms))
+	if e.node == one {
+		op = constant
+	}
+	g.terms = append(g.terms, e)
+	return g.intern(node{op: op, a: start, b: start + 1})
+}
+
+// exprOf is the inverse of nodeOf for constants.
+func (g *Graph) exprOf(id int32) Expr {
+	if n := g.nodes[id]; n.op == constant {
+		return g.terms[n.a]
+	}
+	return Expr{1, id}
+}
+
+// Sum returns the sum of the terms, added in their order. Zero times an
+// expression stays, since that expression may be undefined.
+func (g *Graph) Sum(terms ...Expr) Expr {
+	g.terms = buf.Grow(g.terms, len(terms))
+	start, total, varying := len(g.terms), 0.0, false
+	for _, t := range terms {
+		if t.coef != 0 || t.node > g.vars {
+			g.terms = append(g.terms, t)
+			total, varying = total+t.coef, varying || t.node != one
+		}
+	}
+	switch kept := g.terms[start:]; {
+	case !varying:
+		g.terms = g.terms[:start]
+		return Const(total)
+	case len(kept) == 1:
+		g.terms = g.terms[:start]
+		return kept[0]
+	}
+	return Expr{1, g.intern(node{op: sum, a: int32(start), b: int32(len(g.terms))})}
+}
+
+// Sub returns a − b.
+func (g *Graph) Sub(a, b Expr) Expr { return g.Sum(a, b.Times(-1)) }
+
+// Mul returns a·b.
+func (g *Graph) Mul(a, b Expr) Expr { return g.product(mul, a, b) }
+
+func (g *Graph) product(op Op, a, b Expr) Expr {
+	if op == chain && (a.coef == 0 || b.coef == 0) {
+		return Expr{}
+	}
+	low, high := min(a.node, b.node), max(a.node, b.node)
+	if low != one {
+		high = g.intern(node{op: op, a: low, b: high})
+	}
+	return Expr{a.coef * b.coef, high}
+}
+
+// Apply returns op of its one, two or three operands.
+func (g *Graph) Apply(op Op, operands ...Expr) Expr {
+	var in [3]Expr
+	copy(in[:], operands)
+	a, b, c := in[0], in[1], in[2]
+	if a.node == one && b.node == one && c.node == one {
+		// An undefined constant stays an operation, to be reported with its row.
+		if v := op.apply(a.coef, b.coef, c.coef); finite(v) && finite(a.coef) && finite(b.coef) {
+			return Const(v)
+		}
+	}
+	if op == Pow && b.node == one {
+		switch b.coef {
+		case 0:
+			return g.Sum(Const(1), a.Times(0))
+		case 1:
+			return a
+		case 2:
+			return g.Mul(a, a)
+		case 3:
+			return g.Mul(g.Mul(a, a), a)
+		case 0.5:
+			return g.Apply(Sqrt, a)
+		}
+	}
+	var ids [3]int32
+	for k, e := range operands {
+		ids[k] = g.nodeOf(e)
+	}
+	return Expr{1, g.intern(node{op, ids[0], ids[1], ids[2]})}
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// eachOperand visits the nodes that node id reads.
+func (g *Graph) eachOperand(id int32, visit func(operand int32)) {
+	switch n := g.nodes[id]; n.op {
+	case variable, constant:
+	case sum:
+		for _, t := range g.terms[n.a:n.b] {
+			visit(t.node)
+		}
+	default:
+		visit(n.a)
+		visit(n.b)
+		visit(n.c)
+	}
+}

@@ -1,0 +1,141 @@
+// Package nl reads complementarity models in AMPL's .nl format, as AMPL, Pyomo
+// and JuMP write it, and writes their solutions in the .sol format.
+//
+// Files may be text or binary, and gzipped. Derivatives are exact.
+// docs/formats.md lists what is supported.
+package nl
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/perp/perp/internal/solfile"
+	"github.com/perp/perp/internal/textio"
+	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/model/internal/expr"
+)
+
+// Model is a compiled .nl file. It never changes, and is safe for concurrent use.
+type Model struct {
+	header             header
+	varNames, rowNames []string // in the file's order
+	tape               *expr.Tape
+
+	// These follow the variables of the Problem.
+	lower, upper, start []float64
+	source              []int // the constraint that gives the function, or unpaired
+
+	placed []placement // by constraint
+}
+
+// Read reads a model from r. Its variables and constraints get AMPL's stand-in
+// names. Errors start with filename and the line.
+func Read(r io.Reader, filename string) (*Model, error) { return read(r, filename, false) }
+
+// ReadFile reads a model, with the names in the .col and .row files beside it
+// if there are any.
+func ReadFile(path string) (*Model, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	m, err := read(f, path, true)
+	return m, errors.Join(err, f.Close())
+}
+
+func read(r io.Reader, path string, withNames bool) (*Model, error) {
+	text, err := textio.Read(r, path)
+	if err != nil {
+		return nil, err
+	}
+	p := &parser{lexer: lexer{Scanner: textio.NewScanner(text, path), fileBytes: len(text)}}
+	if err := p.parse(); err != nil {
+		return nil, err
+	}
+	m := &Model{header: p.header}
+	if withNames {
+		if err := m.readNames(path); err != nil {
+			return nil, err
+		}
+	}
+	m.fillNames()
+	if err := m.square(p); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return m, nil
+}
+
+// Problem returns the model as a problem with a workspace of its own, so that
+// several can be solved at once. The file's variables come first, in its order.
+// Any others carry side constraints.
+func (m *Model) Problem() *mcp.Problem {
+	vars, n := m.header.vars, len(m.lower)
+	pattern, entries := *m.tape.Pattern, len(m.tape.Constant)
+	pattern.Cols, pattern.ColPtr, pattern.RowIdx = n, slices.Clone(pattern.ColPtr), slices.Clone(pattern.RowIdx)
+	p := &mcp.Problem{
+		Size: n, Lower: slices.Clone(m.lower), Upper: slices.Clone(m.upper), Start: slices.Clone(m.start),
+		Pattern: &pattern, Constant: slices.Clone(m.tape.Constant),
+		VarNames: slices.Clone(m.varNames), RowNames: make([]string, n),
+	}
+	for j, i := range m.source {
+		if i == unpaired {
+			p.RowNames[j] = "(none for " + m.varNames[j] + ")"
+		} else {
+			p.RowNames[j] = m.rowNames[i]
+		}
+		if j >= vars {
+			pattern.RowIdx, pattern.ColPtr = append(pattern.RowIdx, int32(j)), append(pattern.ColPtr, int32(len(pattern.RowIdx)+1))
+			p.Constant, p.VarNames = append(p.Constant, true), append(p.VarNames, "(side of "+m.rowNames[i]+")")
+		}
+	}
+	evaluator := m.tape.NewEvaluator()
+	p.Func = func(f, x []float64) error {
+		evaluator.Func(f, x[:vars])
+		for j := vars; j < n; j++ {
+			f[j] -= x[j]
+		}
+		return nil
+	}
+	p.Jacobian = func(values, x []float64) error {
+		evaluator.Jacobian(values, x[:vars])
+		for k := entries; k < len(values); k++ {
+			values[k] = -1
+		}
+		return nil
+	}
+	return p
+}
+
+// Names returns the names of the file's variables and constraints, in its order.
+func (m *Model) Names() (variables, constraints []string) {
+	return slices.Clone(m.varNames), slices.Clone(m.rowNames)
+}
+
+// Values restates a result of Problem in the file's order: the variables, and
+// the constraints' bodies, less the right-hand side for an equation.
+func (m *Model) Values(result *mcp.Result) (variables, constraints []float64, err error) {
+	if result == nil || len(result.X) != len(m.lower) || len(result.F) != len(m.lower) {
+		return nil, nil, errors.New("nl: the result is not one of this model's Problem")
+	}
+	constraints = make([]float64, len(m.placed))
+	for i, at := range m.placed {
+		g := result.F[at.pair]
+		if at.pair >= m.header.vars {
+			g += result.X[at.pair]
+		}
+		constraints[i] = at.offset + at.sign*g
+	}
+	return slices.Clone(result.X[:m.header.vars]), constraints, nil
+}
+
+// WriteSol writes a result of Problem, solved or not, as a text .sol file.
+func (m *Model) WriteSol(w io.Writer, result *mcp.Result) error {
+	x, _, err := m.Values(result)
+	if err != nil {
+		return err
+	}
+	return solfile.Write(w, &m.header.Header, x, result)
+}

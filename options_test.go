@@ -1,0 +1,113 @@
+package perp_test
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	table "github.com/perp/perp/internal/options"
+	"github.com/perp/perp/internal/testmodel"
+	"github.com/perp/perp/mcp"
+)
+
+// The two recipes are those of section 6.4.2 of Munson's thesis, misprint included.
+
+func TestPATHEmulatesLemke(t *testing.T) {
+	settings := options(t, "crash_method none;\ncrash_perturb no;\nmajor_iteration_limit 1;\nlemke_start first;\nnms no;")
+	p := read(t, "transport")
+	got, want := solve(t, p, settings), solve(t, p, &mcp.Settings{Method: mcp.MethodLemke})
+	if wantPoint(t, got, 1e-12, want.X...); got.Stats.Pivots != want.Stats.Pivots || got.Stats.MajorIterations != 1 || got.Stats.CrashIterations != 0 {
+		t.Errorf("stats %+v, want those of Lemke's method: %+v", got.Stats, want.Stats)
+	}
+}
+
+func TestPATHEmulatesJosephyNewton(t *testing.T) {
+	settings := options(t, `crash_method none;
+		crash_perturb no;
+		lemke_start always;
+		nms_initial_reference_factor 1;
+		nms_memory size 1;
+		nms_mstep_frequency 1;
+		nms_searchtype line;
+		merit_function normal;`)
+	// Pure Newton diverges on atan from here, and with no bounds the normal map is F.
+	p := testmodel.Scalar(math.Inf(-1), 10, math.Atan, func(x float64) float64 { return 1 / (1 + x*x) })
+	var residuals []float64
+	settings.Progress = func(e mcp.Event) { residuals = append(residuals, -e.Residual) }
+	if wantPoint(t, solve(t, p, settings), 1e-6, 0); !slices.IsSorted(residuals) {
+		t.Errorf("negated residuals %v, want a monotone descent", residuals)
+	}
+	result := solve(t, read(t, "transport-isoelastic"), settings)
+	if s := result.Stats; result.Status != mcp.Solved || s.CrashIterations+s.GradientSteps+s.Restarts > 0 || s.Pivots < 5*s.MajorIterations {
+		t.Errorf("%s with stats %+v, want ray starts and nothing else", result.Status, s)
+	}
+}
+
+// transcript is the log and the outcome of a set of problems that between them use every option.
+func transcript(t *testing.T, text string) string {
+	fixed, far := read(t, "transport-isoelastic"), read(t, "kojima-shindo")
+	fixed.Lower[3], fixed.Upper[3] = 1, 1
+	far.Start = []float64{0, 90, 0, 3}
+	// No solution: the merit has local minima inside the box and on its faces.
+	hopeless := &mcp.Problem{
+		Size: 2, Lower: []float64{0, 0}, Upper: []float64{math.Inf(1), 3}, Start: []float64{2, 1},
+		Func: func(f, x []float64) error {
+			f[0], f[1] = -1.2-math.Sin(x[0]+x[1]), math.Sin(3*x[0])+x[1]*x[1]-0.3
+			return nil
+		},
+		Jacobian: func(j, x []float64) error {
+			j[0], j[1], j[2], j[3] = -math.Cos(x[0]+x[1]), 3*math.Cos(3*x[0]), -math.Cos(x[0]+x[1]), 2*x[1]
+			return nil
+		},
+	}
+	logarithm := testmodel.Scalar(0, 50, math.Log, func(x float64) float64 { return 1 / x })
+	var log strings.Builder
+	for _, p := range []*mcp.Problem{fixed, far, hopeless, logarithm, read(t, "transport"), read(t, "billups"), testmodel.Obstacle(6)} {
+		settings := options(t, text)
+		settings.Log = &log
+		result := solve(t, p, settings)
+		fmt.Fprintln(&log, result.Status, result.Residual)
+	}
+	return log.String()
+}
+
+func TestEveryOptionHasAnEffect(t *testing.T) {
+	const base = "output_minor_iterations_frequency 2\n"
+	other := map[string]string{
+		"yes": "no", "no": "yes", "line": "arc", "arc": "line", "fischer": "normal", "pnewton": "none", "automatic": "always",
+		"convergence_tolerance": "0.1", "time_limit": "0", "proximal_perturbation": "3", "crash_minimum_dimension": "5",
+		"crash_nbchange_limit": "50", "gradient_step_limit": "0", "output_crash_iterations_frequency": "2", "output_major_iterations_frequency": "2",
+	}
+	plain := transcript(t, base)
+	for _, option := range table.Table {
+		if option.Ignored() || option.Name == "interrupt_limit" { // the command's tests cover that one
+			continue
+		}
+		var short []string
+		for word := range strings.SplitSeq(option.Name, "_") {
+			short = append(short, strings.ToUpper(word[:3]))
+		}
+		value := cmp.Or(other[option.Name], other[option.Default], "1")
+		changed := transcript(t, base+option.Name+" "+value)
+		if changed == plain {
+			t.Errorf("%s %s changes nothing", option.Name, value)
+		}
+		if transcript(t, base+strings.Join(short, "_")+" = "+value) != changed {
+			t.Errorf("the abbreviation of %s acts differently", option.Name)
+		}
+	}
+}
+
+func TestOutputNoLeavesWhatIsTurnedBackOn(t *testing.T) {
+	for text, lines := range map[string]int{"output no": 0, "output_final_summary yes; output no": 1} {
+		var log strings.Builder
+		settings := options(t, text)
+		settings.Log = &log
+		if solve(t, read(t, "transport"), settings); strings.Count(log.String(), "\n") != lines {
+			t.Errorf("%s: logged %q, want %d lines", text, log.String(), lines)
+		}
+	}
+}

@@ -1,0 +1,78 @@
+package newton
+
+import (
+	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/internal/drive"
+	"github.com/perp/perp/linalg"
+	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/pivot"
+)
+
+// Josephy is the step that solves the linearized complementarity problem.
+//
+// The problem is posed in the step d = z − x, as l − x ≤ d ≤ u − x ⊥ J·d + F, so
+// that nothing cancels when the step is small.
+type Josephy struct {
+	solver          pivot.Solver
+	shifted         linalg.CSC
+	all             []int32
+	lower, upper, d []float64
+}
+
+// Solve sets target to the point that pivoting reaches from p, with the matrix J + shift·I.
+func (s *Josephy) Solve(r *drive.Run, target []float64, p *drive.Point, shift float64, settings pivot.Settings) (pivot.Result, error) {
+	left, err := r.PivotsLeft()
+	if err != nil {
+		return pivot.Result{}, err
+	}
+	if s.d == nil {
+		s.solver.LinearSolver = r.NewBasisSolver()
+	}
+	s.lower, s.upper, s.d = buf.Resize(s.lower, r.N), buf.Resize(s.upper, r.N), buf.Zeroed(s.d, r.N)
+	for i, x := range p.X {
+		s.lower[i], s.upper[i] = r.Lower[i]-x, r.Upper[i]-x
+	}
+	problem := pivot.Problem{M: &r.J, Q: p.F, Lower: s.lower, Upper: s.upper}
+	if shift != 0 {
+		s.all = buf.Identity(s.all, r.N)
+		principal(&s.shifted, &r.J, s.all, s.all, shift)
+		problem.M = &s.shifted
+	}
+	settings.PivotLimit, settings.Progress = min(settings.PivotLimit, left), r.PivotLog()
+	result, err := s.solver.Solve(r.Ctx, s.d, &problem, &settings)
+	r.Stats.Pivots += result.Pivots
+	r.Stats.Factorizations += result.Factorizations
+	r.NoteDependent(result.Dependent)
+	for i, d := range s.d {
+		switch d {
+		case s.lower[i]:
+			target[i] = r.Lower[i] // x + (l − x) could round to just inside
+		case s.upper[i]:
+			target[i] = r.Upper[i]
+		default:
+			target[i] = p.X[i] + d
+		}
+	}
+	return result, err
+}
+
+// Code returns the log's letter for how pivoting ended.
+func Code(status pivot.Status) string {
+	switch status {
+	case pivot.Solved:
+		return "S"
+	case pivot.Infeasible, pivot.Unbounded:
+		return "R"
+	case pivot.Cycled:
+		return "C"
+	case pivot.PivotLimit:
+		return "I"
+	case pivot.Singular:
+		return "N"
+	default:
+		return "T"
+	}
+}
+
+// ErrInfeasible ends the solve of a linear problem whose pivoting ended as pivot.Infeasible.
+var ErrInfeasible = drive.Stopf(mcp.Infeasible, "there is no solution: pivoting found rows that cannot all take the signs that their bounds need")

@@ -1,0 +1,36 @@
+// Package newton forms and solves the linearizations that the methods step by.
+package newton
+
+import (
+	"slices"
+
+	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/linalg"
+)
+
+// principal sets dst to A[vars, vars] + shift·I. number gives each variable's
+// place in vars, or -1. With no shift, the diagonal joins the pattern only where A has it.
+func principal(dst, a *linalg.CSC, vars, number []int32, shift float64) {
+	n, room := len(vars), len(a.RowIdx)+len(vars)
+	ptr, idx, val := buf.Resize(dst.ColPtr, n+1), buf.Reserve(dst.RowIdx, room), buf.Reserve(dst.Values, room)
+	ptr[0] = 0
+	for k, j := range vars {
+		rows, values := a.Column(int(j))
+		start := len(idx)
+		for p, i := range rows {
+			if number[i] >= 0 {
+				idx, val = append(idx, number[i]), append(val, values[p])
+			}
+		}
+		if shift != 0 {
+			at := slices.Index(idx[start:], int32(k))
+			if at < 0 {
+				at, _ = slices.BinarySearch(idx[start:], int32(k)) // keeps a sorted column sorted
+				idx, val = slices.Insert(idx, start+at, int32(k)), slices.Insert(val, start+at, 0)
+			}
+			val[start+at] += shift
+		}
+		ptr[k+1] = int32(len(idx))
+	}
+	*dst = linalg.CSC{Rows: n, Cols: n, ColPtr: ptr, RowIdx: idx, Values: val}
+}
