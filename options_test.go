@@ -83,7 +83,7 @@ func TestEveryOptionHasAnEffect(t *testing.T) {
 	}
 	plain := transcript(t, base)
 	for _, option := range table.Table {
-		if option.Ignored() || option.Name == "interrupt_limit" { // the command's tests cover that one
+		if option.Ignored() || option.Name == "interrupt_limit" || strings.HasPrefix(option.Name, "lu_") { // the command's tests cover these
 			continue
 		}
 		var short []string

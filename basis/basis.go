@@ -7,17 +7,25 @@
 package basis
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/perp/perp/internal/check"
+	"github.com/perp/perp/internal/markowitz"
+	"github.com/perp/perp/internal/triangular"
 	"github.com/perp/perp/linalg"
+	"github.com/perp/perp/lu"
 )
 
-// maxPivotGap is the relative difference allowed between the two pivots of an update.
-const maxPivotGap = 1e-8
+const (
+	// maxPivotGap is the relative difference allowed between the two pivots of an update.
+	maxPivotGap = 1e-8
+	// maxSearchWork is the cost of a Markowitz factorization from which dense blocks win.
+	maxSearchWork = 5e7
+)
 
 // updater is a factorization that can take column replacements.
 type updater interface {
@@ -60,6 +68,7 @@ type Stats struct {
 // Basis is a factored square matrix B. Once its storage has grown to fit, it
 // allocates nothing unless it has a repair to make.
 type Basis struct {
+	settings    Settings
 	updater     updater
 	columns     columns
 	repairs     []Repair
@@ -68,15 +77,39 @@ type Basis struct {
 	hasEntering bool
 }
 
-// New returns an empty basis. With a nil solver it uses a Markowitz
-// factorization with Forrest-Tomlin updates, whose solves cost only the entries
-// that they reach. Otherwise solver handles the matrix last factored, and
-// the updates go to a small Schur complement beside it.
-func New(solver linalg.LinearSolver) *Basis {
-	if solver == nil {
-		return &Basis{updater: &forrestTomlin{threshold: firstThreshold}}
+// Settings chooses how a basis is factored. The zero value gives the defaults.
+//
+// By default the factors are Markowitz's, with Forrest-Tomlin updates, whose
+// solves cost only the entries that they reach. Any other factorization takes its
+// updates in a small Schur complement beside it. A basis whose Markowitz
+// factorization proves expensive moves to that form, with package lu's choice of method.
+type Settings struct {
+	// LinearSolver, if not nil, is the factorization.
+	LinearSolver linalg.LinearSolver
+	// LU applies otherwise. The Markowitz strategy keeps to Forrest-Tomlin updates.
+	LU lu.Settings
+}
+
+// New returns an empty basis. Nil settings give the defaults.
+func New(settings *Settings) *Basis {
+	b := &Basis{}
+	if settings != nil {
+		b.settings = *settings
 	}
-	return &Basis{updater: &schur{solver: solver}}
+	s := &b.settings
+	switch {
+	case s.LinearSolver != nil:
+		b.updater = &schur{solver: s.LinearSolver}
+	case s.LU.Ordering != "" || (s.LU.Strategy != "" && s.LU.Strategy != lu.Markowitz):
+		b.updater = &schur{solver: &lu.Solver{Settings: s.LU}}
+	default:
+		u := &forrestTomlin{threshold: firstThreshold}
+		if u.lu.Search.MaxEntries = triangular.EntriesIn(cmp.Or(s.LU.MemoryLimit, triangular.DefaultMemory)); s.LU.Strategy == "" {
+			u.lu.Search.MaxWork = maxSearchWork
+		}
+		b.updater = u
+	}
+	return b
 }
 
 // Factor sets B to a copy of m. If m equals B already, the factors are kept.
@@ -105,6 +138,10 @@ func (b *Basis) Refactor(ctx context.Context) error {
 func (b *Basis) factor(ctx context.Context) error {
 	b.stats.Factorizations++
 	err := b.updater.factor(ctx, b.columns.matrix())
+	if errors.Is(err, markowitz.ErrTooSlow) {
+		b.updater = &schur{solver: &lu.Solver{Settings: b.settings.LU}}
+		err = b.updater.factor(ctx, b.columns.matrix())
+	}
 	for err != nil {
 		singular, ok := errors.AsType[*linalg.SingularError](err)
 		if !ok || !b.repair(singular) {

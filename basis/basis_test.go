@@ -2,8 +2,10 @@ package basis_test
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,10 +17,12 @@ import (
 	"github.com/perp/perp/lu"
 )
 
+var multifrontal = &basis.Settings{LU: lu.Settings{Strategy: lu.Multifrontal}}
+
 func eachUpdater(t *testing.T, test func(*testing.T, *basis.Basis)) {
 	t.Run("forrest-tomlin", func(t *testing.T) { test(t, basis.New(nil)) })
-	t.Run("schur-sparse", func(t *testing.T) { test(t, basis.New(new(lu.Solver))) })
-	t.Run("schur-dense", func(t *testing.T) { test(t, basis.New(new(lu.Dense))) })
+	t.Run("schur-sparse", func(t *testing.T) { test(t, basis.New(multifrontal)) })
+	t.Run("schur-dense", func(t *testing.T) { test(t, basis.New(&basis.Settings{LinearSolver: new(lu.Dense)})) })
 }
 
 func must(t *testing.T, err error) {
@@ -155,15 +159,17 @@ func TestEqualMatrixKeepsItsFactors(t *testing.T) {
 }
 
 func TestWarmPivotsDoNotAllocate(t *testing.T) {
-	for _, b := range []*basis.Basis{basis.New(nil), basis.New(new(lu.Solver))} {
-		ctx, a := context.Background(), testmat.Grid(12, 2, 0.2)
+	// Forrest-Tomlin runs through several refactorizations. A Schur basis stops
+	// short of one, since its solver would analyse each new pattern.
+	for settings, pivots := range map[*basis.Settings]int{nil: 400, multifrontal: 12} {
+		ctx, a, b := context.Background(), testmat.Grid(12, 2, 0.2), basis.New(settings)
 		source := rand.NewPCG(0, 0)
 		rng := rand.New(source)
 		var v linalg.SparseVector
 		run := func() {
 			source.Seed(1, 1)
 			must(t, b.Factor(ctx, a))
-			for range 400 {
+			for range pivots {
 				randomSparse(rng, &v, a.Rows)
 				must(t, b.Enter(ctx, &v))
 				_, err := b.Replace(ctx, largestPlace(&v))
@@ -173,8 +179,25 @@ func TestWarmPivotsDoNotAllocate(t *testing.T) {
 		run()
 		run()
 		if allocs := testing.AllocsPerRun(3, run); allocs != 0 {
-			t.Errorf("%v allocations in 400 warm pivots", allocs)
+			t.Errorf("%v allocations in %d warm pivots", allocs, pivots)
 		}
+	}
+}
+
+func TestLargeBasisMovesToDenseBlocks(t *testing.T) {
+	// Within this limit only multifrontal factors fit, at 8 bytes an entry.
+	a, limit := testmat.Grid(22, 3, 0.1), lu.Settings{MemoryLimit: 100 << 20}
+	b := basis.New(&basis.Settings{LU: limit})
+	must(t, b.Factor(t.Context(), a))
+	var v linalg.SparseVector
+	randomSparse(testmat.Rand(1), &v, a.Rows)
+	rhs := slices.Clone(v.Values)
+	if must(t, b.Solve(t.Context(), &v, false)); testmat.BackwardError(a, false, v.Values, rhs) > 1e-13 {
+		t.Error("the solution is wrong")
+	}
+	limit.Strategy = lu.Markowitz
+	if err := basis.New(&basis.Settings{LU: limit}).Factor(t.Context(), a); !errors.Is(err, lu.ErrTooLarge) {
+		t.Errorf("error %v, want Markowitz's factors to pass the limit", err)
 	}
 }
 

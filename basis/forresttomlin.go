@@ -183,8 +183,7 @@ func (u *forrestTomlin) replace(_ context.Context, position int) float64 {
 	w.Clear(nonzeros)
 
 	*u.invDiag(retired) = 0
-	u.spikes.Grow(len(u.spikeIdx))
-	u.spikes.Idx, u.spikes.Val = append(u.spikes.Idx, u.spikeIdx...), append(u.spikes.Val, u.spikeVal...)
+	u.spikes.Append(u.spikeIdx, u.spikeVal)
 	u.spikes.InvDiag = append(u.spikes.InvDiag, 1/newPivot)
 	u.spikes.EndColumn()
 	u.pivotAt[position], u.position = int32(len(u.position)), append(u.position, int32(position))

@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/perp/perp/internal/simd"
 )
 
 // CSC is a sparse matrix in compressed-column form. Column j holds
@@ -87,6 +89,9 @@ func (a *CSC) Validate() error {
 	}
 	if len(a.Values) != len(a.RowIdx) {
 		return fmt.Errorf("linalg: %d values for %d row indices", len(a.Values), len(a.RowIdx))
+	}
+	if simd.Finite(a.Values) {
+		return nil
 	}
 	for p, v := range a.Values {
 		if !(math.Abs(v) <= math.MaxFloat64) {

@@ -94,7 +94,7 @@ func (d *Dense) findRank() {
 
 // Solve solves with the matrix last prepared, or its transpose.
 func (d *Dense) Solve(_ context.Context, dst []float64, trans bool, b []float64) (linalg.SolveStats, error) {
-	if err := checkSolve(d.ready, d.n, dst, b); err != nil {
+	if err := checkSolve(d.ready, d.n, len(dst), len(b)); err != nil {
 		return linalg.SolveStats{}, err
 	}
 	from, to, before, after, form := d.rowOrder, d.colOrder, d.scaling.Row, d.scaling.Col, blas.NoTrans

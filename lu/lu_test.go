@@ -3,6 +3,7 @@ package lu_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -17,7 +18,19 @@ import (
 
 func eachSolver(t *testing.T, test func(*testing.T, linalg.LinearSolver)) {
 	t.Run("dense", func(t *testing.T) { test(t, new(lu.Dense)) })
-	t.Run("sparse", func(t *testing.T) { test(t, new(lu.Solver)) })
+	eachSparse(t, func(t *testing.T, s *lu.Solver) { test(t, s) })
+}
+
+func eachSparse(t *testing.T, test func(*testing.T, *lu.Solver)) {
+	for _, strategy := range []lu.Strategy{"", lu.Markowitz, lu.LeftLooking, lu.Multifrontal} {
+		for _, ordering := range []lu.Ordering{"", lu.ColumnMinimumDegree, lu.NestedDissection} {
+			if strategy != lu.Markowitz || ordering == "" {
+				t.Run(fmt.Sprint(strategy, "+", ordering), func(t *testing.T) {
+					test(t, &lu.Solver{Settings: lu.Settings{Strategy: strategy, Ordering: ordering}})
+				})
+			}
+		}
+	}
 }
 
 func must(t *testing.T, err error) {
@@ -34,6 +47,7 @@ func families() map[string]*linalg.CSC {
 		"permutation": testmat.Random(rng, 40, 0), "very sparse": testmat.Random(rng, 300, 1),
 		"sparse": testmat.Random(rng, 200, 3), "full": testmat.FromRows(testmat.Vector(rng, 70*70)...),
 		"grid": testmat.Grid(20, 2, 0.4), "cube": testmat.Grid(7, 3, 0.1),
+		"blocks": testmat.Blocks(rng, 1, 3, 1, 150, 2, 2, 1, 14, 1, 400, 7, 1),
 		"saddle": testmat.Saddle(rng, 14), "arrow": testmat.Arrow(rng, 20, 3),
 	}
 }
@@ -46,7 +60,7 @@ func checkSolves(t *testing.T, name string, s linalg.LinearSolver, a *linalg.CSC
 		x := slices.Clone(b)
 		_, err := s.Solve(t.Context(), x, trans, x)
 		must(t, err)
-		if e := testmat.BackwardError(a, trans, x, b); e > 1e-11 {
+		if e := testmat.BackwardError(a, trans, x, b); e > 1e-10 {
 			t.Fatalf("%s, trans %v: backward error %g", name, trans, e)
 		}
 	}

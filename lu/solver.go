@@ -1,84 +1,215 @@
-// Package lu solves sparse linear systems by LU factorization.
+// Package lu solves sparse linear systems by LU factorization, in pure Go.
+//
+// Solver permutes a matrix to block triangular form and factors each diagonal
+// block by the method that suits its pattern. Given the same pattern again, it
+// reuses that analysis, and the pivots too while they stay good. Dense is a
+// second back end, on gonum. docs/lu.md explains the choices.
 package lu
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
-	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/check"
 	"github.com/perp/perp/internal/markowitz"
-	"github.com/perp/perp/internal/scale"
+	"github.com/perp/perp/internal/pattern"
 	"github.com/perp/perp/internal/triangular"
 	"github.com/perp/perp/linalg"
 )
-
-// negligible is the size, relative to its scaled column, up to which a pivot counts as zero.
-const negligible = 1e-13
 
 // ErrTooLarge is the error, wrapped, for factors that would pass the memory limit.
 var ErrTooLarge = triangular.ErrTooLarge
 
 // Solver is a sparse direct linalg.LinearSolver. Its zero value is ready for use.
+// It must not be copied after use. Once warm, a refactorization and a solve
+// allocate nothing.
+//
+// For a singular matrix Prepare returns a *linalg.SingularError, and the solves
+// still work: they ignore the dependent equations and set the dependent unknowns
+// to zero, which solves a consistent system.
 type Solver struct {
-	ready   bool
-	scaled  linalg.CSC
-	scaling scale.Scaling
-	factors markowitz.Cached
-	x       []float64
+	Settings Settings
+
+	a        *linalg.CSC // as given, or compacted
+	compact  compaction
+	pattern  pattern.Pattern
+	analysed Settings // those in force at the analysis
+	state    state
+	stats    Stats
+
+	analysis
+	program program
+	vectors
+}
+
+type state int
+
+const (
+	empty state = iota
+	analysed
+	factored
+)
+
+// Stats describes a factorization, or after Analyze predicts one.
+type Stats struct {
+	// Nonzeros counts the stored entries: those of L and U, with the diagonal
+	// once, and those outside the diagonal blocks.
+	Nonzeros int
+	// Work is the approximate number of multiply-adds.
+	Work float64
+	// Rank is the numerical rank. Analyze gives the structural rank, an upper bound.
+	Rank int
+	// Blocks is the number of diagonal blocks.
+	Blocks int
+	// Strategy and Ordering are those of the largest block. They are empty if no
+	// block needed one, and the Markowitz strategy needs no ordering.
+	Strategy Strategy
+	Ordering Ordering
+	// Reused says that the analysis of an earlier matrix served.
+	Reused bool
+}
+
+// Stats describes the factors of the last Prepare.
+func (s *Solver) Stats() Stats { return s.stats }
+
+// Analyze orders a and predicts its factorization, without computing or
+// allocating it. A Prepare that follows with the same pattern uses this work.
+func (s *Solver) Analyze(ctx context.Context, a linalg.Operator) (Stats, error) {
+	if _, err := s.admit(a); err != nil {
+		return Stats{}, err
+	}
+	s.state, s.a = empty, s.compact.start(s.a)
+	if err := s.analyse(ctx, plan{estimate: true}); err != nil {
+		return Stats{}, err
+	}
+	s.state = analysed
+	return s.summarize(), nil
 }
 
 // Prepare factors a, which must be a square *linalg.CSC.
 func (s *Solver) Prepare(ctx context.Context, a linalg.Operator) error {
-	s.ready = false
-	m, err := check.SquareCSC(a)
-	if err != nil {
-		return fmt.Errorf("lu: %w", err)
-	}
-	s.scaling.Equilibrate(&s.scaled, m)
-	if err := s.factors.Factor(ctx, &s.scaled, triangular.Pivoting{Threshold: 0.1, Negligible: negligible}); err != nil {
+	same, err := s.admit(a)
+	before := s.state
+	if s.state = empty; err != nil {
 		return err
 	}
-	s.ready = true
-	return s.factors.Singularity()
+	err = errStale
+	given := s.a
+	if s.a = s.compact.again(given, same); s.a != nil && s.reload() {
+		err = s.factor(ctx, before == factored)
+	}
+	reused := !errors.Is(err, errStale) && !errors.Is(err, errSingular) && !errors.Is(err, errFilled)
+	if !reused {
+		s.a = s.compact.start(given)
+		err = s.factorAnew(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	s.state = factored
+	s.stats = s.summarize()
+	s.stats.Reused = reused
+	return s.singularity()
 }
 
-// Solve solves with the matrix last prepared, or its transpose.
-func (s *Solver) Solve(_ context.Context, dst []float64, trans bool, b []float64) (linalg.SolveStats, error) {
-	n, f := s.scaled.Rows, &s.factors
-	if err := checkSolve(s.ready, n, dst, b); err != nil {
-		return linalg.SolveStats{}, err
+var (
+	errStale    = errors.New("lu: the analysis does not suit these values")
+	errFilled   = errors.New("lu: the factors outgrew their plan")
+	errSingular = errors.New("lu: a block is singular")
+)
+
+// factorAnew analyses and factors, and changes the plan if that fails.
+func (s *Solver) factorAnew(ctx context.Context) error {
+	var how plan
+	for {
+		err := s.analyse(ctx, how)
+		if err == nil {
+			err = s.factor(ctx, false)
+		}
+		switch {
+		case errors.Is(err, errFilled):
+			how.careful, how.strategy = true, ""
+		case errors.Is(err, markowitz.ErrTooSlow):
+			how.searched = true
+		case errors.Is(err, errSingular):
+			// Entries outside the diagonal blocks may make up for what a block lacks.
+			how.whole, how.strategy = true, s.rankStrategy()
+		default:
+			return err
+		}
 	}
-	from, to, before, after := f.RowOrder, f.ColOrder, s.scaling.Row, s.scaling.Col
-	if trans {
-		from, to, before, after = to, from, after, before
-	}
-	s.x = buf.Resize(s.x, n)
-	for k, i := range from {
-		s.x[k] = b[i] * before[i]
-	}
-	if trans {
-		f.U.GatherForward(s.x, 0, n)
-		f.L.GatherBackward(s.x, 0, n)
-	} else {
-		f.L.SweepForward(s.x, 0, n)
-		f.U.SweepBackward(s.x, 0, n)
-	}
-	for k, j := range to {
-		dst[j] = s.x[k] * after[j]
-	}
-	return linalg.SolveStats{Work: f.Nonzeros()}, nil
 }
 
-var errUnprepared = errors.New("lu: there are no factors: Prepare was not called, or failed")
+// admit validates the matrix, and reports whether the last analysis applies to it.
+func (s *Solver) admit(op linalg.Operator) (same bool, err error) {
+	a, _ := op.(*linalg.CSC)
+	same = s.state != empty && a != nil && s.analysed.sameAnalysis(&s.Settings) &&
+		a.Rows == s.pattern.Len() && a.Cols == a.Rows && s.pattern.Equal(pattern.Of(a)) && len(a.Values) == len(a.RowIdx)
+	if !same || check.NonFinite(a.Values) >= 0 {
+		_, err = check.SquareCSC(op)
+	}
+	if err = cmp.Or(err, s.Settings.validate()); err != nil {
+		s.state = empty
+		return false, fmt.Errorf("lu: %w", err)
+	}
+	if s.a, s.analysed = a, s.Settings; !same {
+		s.pattern.Copy(pattern.Of(a))
+	}
+	return same, nil
+}
 
-func checkSolve(ready bool, n int, dst, b []float64) error {
-	if !ready {
-		return errUnprepared
+// factor factors every part, and links the results into the program of a solve.
+func (s *Solver) factor(ctx context.Context, replay bool) error {
+	room := s.Settings.memoryLimit()
+	for _, p := range s.parts {
+		if err := p.factor(ctx, &s.engines, replay, s.Settings.Threads, room); err != nil {
+			return err
+		}
+		if p.rank() < len(p.cols) && len(p.cols) < s.a.Cols {
+			return errSingular
+		}
+		room -= p.bytes()
 	}
-	if len(dst) != n || len(b) != n {
-		return fmt.Errorf("lu: the matrix has order %d, but dst has length %d and b has length %d", n, len(dst), len(b))
+	if !replay {
+		s.link()
 	}
+	if !s.program.invertSingletons(s.a) {
+		return errSingular
+	}
+	s.program.refresh(s.a, s.parts)
 	return nil
+}
+
+func (s *Solver) summarize() Stats {
+	stats := Stats{Nonzeros: len(s.a.RowIdx), Rank: s.structuralRank, Blocks: s.blocks.Columns.Len()}
+	largest := 0
+	for _, p := range s.parts {
+		stats.Nonzeros += int(p.cost.Entries) - len(p.source)
+		stats.Work += p.cost.Work
+		if s.state == factored && p.rank() < len(p.cols) {
+			stats.Rank = p.rank()
+		}
+		if len(p.cols) > largest && !p.shared {
+			largest, stats.Strategy, stats.Ordering = len(p.cols), p.strategy, p.ordering
+		}
+	}
+	return stats
+}
+
+// singularity names the dependent rows and columns, which only a part that is the whole matrix can have.
+func (s *Solver) singularity() error {
+	if s.stats.Rank == s.a.Cols {
+		return nil
+	}
+	p, e := s.parts[0], &linalg.SingularError{Rank: s.stats.Rank}
+	rows, cols := p.dependent()
+	for k := range rows {
+		e.DependentRows, e.DependentCols = append(e.DependentRows, int(p.rows[rows[k]])), append(e.DependentCols, int(p.cols[cols[k]]))
+	}
+	slices.Sort(e.DependentRows)
+	slices.Sort(e.DependentCols)
+	return e
 }

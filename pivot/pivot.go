@@ -99,8 +99,8 @@ type Result struct {
 // Solver holds the workspace and the factors between solves. Its zero value is
 // ready for use.
 type Solver struct {
-	// LinearSolver factors the bases; see basis.New. Set it before the first solve.
-	LinearSolver linalg.LinearSolver
+	// Basis says how to factor the bases. Set it before the first solve.
+	Basis basis.Settings
 
 	bounds box.Box
 	path   path
@@ -120,7 +120,7 @@ func (s *Solver) Solve(ctx context.Context, z []float64, p *Problem, settings *S
 		return Result{}, fmt.Errorf("pivot: %w", err)
 	}
 	if s.path.basis == nil {
-		s.path.basis = basis.New(s.LinearSolver)
+		s.path.basis = basis.New(&s.Basis)
 	}
 	s.bounds.Project(z)
 	before := s.path.basis.Stats().Factorizations

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize/convex/lp"
 
+	"github.com/perp/perp/basis"
 	"github.com/perp/perp/internal/testmat"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/lu"
@@ -102,7 +103,7 @@ func solve(t *testing.T, s *pivot.Solver, p *pivot.Problem, from []float64, star
 }
 
 func TestPositiveDefiniteMatchesEnumeration(t *testing.T) {
-	solvers := []*pivot.Solver{{}, {LinearSolver: new(lu.Dense)}}
+	solvers := []*pivot.Solver{{}, {Basis: basis.Settings{LinearSolver: new(lu.Dense)}}}
 	for seed := range 400 {
 		p, from := randomProblem(testmat.Rand(seed), 1+seed%5, true, 1)
 		want := enumerate(p)[0]

@@ -10,11 +10,13 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/mcp"
 )
 
 type flags struct {
 	settings mcp.Settings
+	options  options.Values // as the settings leave them
 
 	tolerance                     float64
 	timeLimit                     time.Duration
@@ -31,7 +33,7 @@ func (f *flags) define() *pflag.FlagSet {
 	set.SortFlags = false
 	set.StringVar((*string)(&f.settings.Method), "method", "auto", "solution `METHOD`: auto, path or lemke")
 	set.StringVar((*string)(&f.settings.Linear), "linear", "auto", "linear `SOLVER`: auto, lu or dense")
-	set.Float64Var(&f.tolerance, "tol", 1e-6, "largest residual that counts as solved")
+	set.Float64Var(&f.tolerance, "tol", 1e-6, "largest residual that counts as solved; for linsolve, backward error (there 1e-10)")
 	set.DurationVar(&f.timeLimit, "time-limit", time.Hour, "stop after this long, as in 90s or 2m")
 	set.IntVar(&f.settings.Threads, "threads", 0, "use at most `N` cores (default all)")
 	set.StringArrayVar(&f.assignments, "set", nil, "set an option, as `NAME=VALUE`; --set output_options=yes lists them")
@@ -81,5 +83,6 @@ func (f *flags) configure(set *pflag.FlagSet) error {
 	if set.Changed("time-limit") {
 		f.settings.TimeLimit = f.timeLimit
 	}
+	f.options = options.Resolve(f.settings.Options())
 	return nil
 }

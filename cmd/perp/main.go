@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 
 	"github.com/spf13/pflag"
 )
@@ -23,11 +24,13 @@ const usage = `perp solves mixed complementarity problems: l <= x <= u, compleme
 Usage:
   perp solve MODEL.nl [flags]       a model from AMPL, Pyomo or JuMP
   perp solve M.mtx q.mtx [flags]    the linear problem 0 <= x, complementary to M x + q
+  perp linsolve A.mtx [B.mtx]       the linear system A X = B; B defaults to A times ones
 
 Examples:
   perp solve testdata/transport.nl
   perp solve model.nl.gz --json --sol model.sol --time-limit 30s
   perp solve model.nl --set crash_method=none --options path.opt
+  perp linsolve A.mtx --repeat 20 --cpuprofile cpu.prof
 
 Exit status: 0 solved, 1 not solved, 2 bad usage or input.
 
@@ -42,7 +45,12 @@ type command struct {
 }
 
 func main() {
-	os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+	// The collector first runs when the heap has doubled. Untouched, this block
+	// takes no memory, and spares small problems from collections altogether.
+	ballast := make([]byte, 32<<20)
+	status := run(context.Background(), os.Args[1:], os.Stdout, os.Stderr)
+	runtime.KeepAlive(ballast)
+	os.Exit(status)
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
@@ -73,7 +81,7 @@ func (c *command) dispatch(ctx context.Context, args []string) (status int, err 
 	case len(words) == 0:
 		return 0, errors.New("no command given; try perp solve MODEL.nl, or see perp --help")
 	}
-	action, known := map[string]func(context.Context) (int, error){"solve": c.solve}[words[0]]
+	action, known := map[string]func(context.Context) (int, error){"solve": c.solve, "linsolve": c.linsolve}[words[0]]
 	if !known {
 		return 0, fmt.Errorf("unknown command %q; see perp --help", words[0])
 	}

@@ -61,3 +61,19 @@ func Grow[T any](s []T, n int) []T {
 	}
 	return append(make([]T, 0, max(len(s)+n, 2*cap(s))), s...)
 }
+
+// Gather sets to[k] to from[places[k]].
+func Gather[T any](to, from []T, places []int32) {
+	to = to[:len(places)]
+	for k, i := range places {
+		to[k] = from[i]
+	}
+}
+
+// Scatter sets to[places[k]] to from[k].
+func Scatter[T any](to, from []T, places []int32) {
+	from = from[:len(places)]
+	for k, i := range places {
+		to[i] = from[k]
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/perp/perp/internal/simd"
 	"github.com/perp/perp/linalg"
 )
 
@@ -47,6 +48,9 @@ func Sparse(v *linalg.SparseVector, n int) error {
 
 // NonFinite returns the first place of v that is NaN or infinite, or -1.
 func NonFinite(v []float64) int {
+	if simd.Finite(v) {
+		return -1
+	}
 	for i, value := range v {
 		if !(math.Abs(value) <= math.MaxFloat64) {
 			return i

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/perp/perp/internal/parallel"
 	"github.com/perp/perp/internal/simd"
 )
 
@@ -12,7 +13,11 @@ const (
 	// leafCols is the width below which columns are eliminated one by one.
 	leafCols = 8
 	// pollWork is the number of multiply-adds between looks at the context.
-	pollWork = 1 << 28
+	pollWork = 1 << 30
+	// sharedWork is the size of update that repays waking another thread.
+	sharedWork = 1 << 22
+	// pieceCols is about the width that a thread takes at a time.
+	pieceCols = 160
 )
 
 // Block is a column-major matrix under elimination, with the names of its rows
@@ -33,6 +38,11 @@ type Block struct {
 	// Negligible, indexed by column name, is the magnitude up to which an
 	// entry counts as zero.
 	Negligible []float64
+	// Threads is the number of goroutines that a large update may use.
+	Threads int
+
+	team  parallel.Team
+	sweep sweep
 }
 
 // Factor eliminates as many pivots as it can and returns their number r. The
@@ -100,23 +110,43 @@ func (b *Block) choosePivot(col []float64, k int) int {
 	return k
 }
 
-// update applies the pivots [from, to) to the columns [left, right).
+// update applies the pivots [from, to) to the columns [left, right). Each
+// column's arithmetic is the same however the columns are shared out.
 func (b *Block) update(ctx context.Context, from, to, left, right int) {
-	m, depth := len(b.Rows), to-from
-	if depth == 0 {
+	if from == to || left == right {
 		return
 	}
-	work := (m - from) * depth
-	width := max(pollWork/work&^3, 64)
-	for j := left; j < right; j += width {
-		cols := min(width, right-j)
-		if work*cols > pollWork/64 && ctx.Err() != nil {
-			return
-		}
-		l, u := b.A[from*m+from:], b.A[j*m+from:]
-		solveUnitLower(depth, cols, l, u, m)
-		simd.Gemm(m-to, cols, depth, l[depth:], m, u, m, u[depth:], m)
+	u := sweep{b, ctx, from, to, left, right, right - left}
+	work := (len(b.Rows) - from) * (to - from) * (right - left)
+	if work < sharedWork {
+		u.apply(left, right)
+		return
 	}
+	threads := max(b.Threads, 1)
+	pieces := threads * max(1+work/pollWork/threads, (right-left)/(threads*pieceCols))
+	u.width = max(((right-left+pieces-1)/pieces+3)&^3, 16)
+	b.sweep = u
+	b.team.Run(threads, (right-left+u.width-1)/u.width, &b.sweep)
+}
+
+// sweep is a large update, in pieces of width columns.
+type sweep struct {
+	*Block
+	ctx                          context.Context
+	from, to, left, right, width int
+}
+
+func (u *sweep) Do(piece int) {
+	if left := u.left + piece*u.width; u.ctx.Err() == nil {
+		u.apply(left, min(left+u.width, u.right))
+	}
+}
+
+func (u *sweep) apply(left, right int) {
+	m, depth := len(u.Rows), u.to-u.from
+	l, x := u.A[u.from*m+u.from:], u.A[left*m+u.from:]
+	solveUnitLower(depth, right-left, l, x, m)
+	simd.Gemm(m-u.to, right-left, depth, l[depth:], m, x, m, x[depth:], m)
 }
 
 // solveUnitLower overwrites the k×n matrix x with L⁻¹·x.

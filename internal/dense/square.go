@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/perp/perp/internal/buf"
-	"github.com/perp/perp/internal/simd"
 )
 
 // Square is a small square matrix, factored with partial pivoting.
@@ -55,67 +54,5 @@ func (s *Square) Solve(v []float64, trans bool) {
 	}
 	for k, j := range to {
 		v[j] = x[k]
-	}
-}
-
-// The triangular solves take stepCols columns at a time: a small triangle by
-// hand, then a matrix-vector product.
-const stepCols = 4
-
-// SolveLower overwrites x with L⁻¹·x, for the unit lower triangle of a.
-func SolveLower(x, a []float64, ld int) {
-	for from := 0; from < len(x); from += stepCols {
-		to := min(from+stepCols, len(x))
-		for j := from; j < to; j++ {
-			for i := j + 1; i < to; i++ {
-				x[i] -= a[j*ld+i] * x[j]
-			}
-		}
-		if to < len(x) {
-			simd.Gemv(x[to:], a[from*ld+to:], ld, x[from:to])
-		}
-	}
-}
-
-// SolveUpper overwrites x with U⁻¹·x, for the upper triangle of a.
-func SolveUpper(x, a []float64, ld int) {
-	for to := len(x); to > 0; to -= stepCols {
-		from := max(to-stepCols, 0)
-		for j := to - 1; j >= from; j-- {
-			x[j] *= 1 / a[j*ld+j] // the division then waits on nothing
-			for i := from; i < j; i++ {
-				x[i] -= a[j*ld+i] * x[j]
-			}
-		}
-		if from > 0 {
-			simd.Gemv(x[:from], a[from*ld:], ld, x[from:to])
-		}
-	}
-}
-
-// SolveLowerT overwrites x with L⁻ᵀ·x, for the unit lower triangle of a.
-func SolveLowerT(x, a []float64, ld int) {
-	for to := len(x); to > 0; to -= stepCols {
-		from := max(to-stepCols, 0)
-		simd.GemvT(x[from:to], a[from*ld+to:], ld, x[to:])
-		for j := to - 1; j >= from; j-- {
-			for i := j + 1; i < to; i++ {
-				x[j] -= a[j*ld+i] * x[i]
-			}
-		}
-	}
-}
-
-// SolveUpperT overwrites x with U⁻ᵀ·x, for the upper triangle of a.
-func SolveUpperT(x, a []float64, ld int) {
-	for from := 0; from < len(x); from += stepCols {
-		to := min(from+stepCols, len(x))
-		simd.GemvT(x[from:to], a[from*ld:], ld, x[:from])
-		for j := from; j < to; j++ {
-			for i := from; i < j; i++ {
-				x[j] -= a[j*ld+i] * x[i]
-			}
-			x[j] /= a[j*ld+j]
-		}
 	}
 }

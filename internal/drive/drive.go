@@ -11,6 +11,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/perp/perp/internal/backend"
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/internal/presolve"
@@ -37,7 +38,7 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method M
 	defer limited.release()
 	r.Ctx = limited
 
-	s := solve{Run: r, result: &mcp.Result{Method: method.Name, Linear: r.backend()}}
+	s := solve{Run: r, result: &mcp.Result{Method: method.Name, Linear: r.Backend.Name()}}
 	ended := s.begin(withPattern(p))
 	if ended == nil {
 		if method.Accepts != nil {
@@ -53,11 +54,9 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method M
 	return s.conclude(ended), nil
 }
 
-func (r *Run) configure() error {
+func (r *Run) configure() (err error) {
 	s := r.settings
 	switch {
-	case s.Linear != "" && s.Linear != mcp.BackendAuto && s.Linear != mcp.BackendLU && s.Linear != mcp.BackendDense:
-		return fmt.Errorf("unknown linear solver %q; choose auto, lu or dense", s.Linear)
 	case !(s.Tolerance >= 0) || math.IsInf(s.Tolerance, 0):
 		return fmt.Errorf("the tolerance is %g; it must be positive and finite", s.Tolerance)
 	case s.TimeLimit < 0 || s.Threads < 0:
@@ -67,18 +66,8 @@ func (r *Run) configure() error {
 	r.Options.Tolerance = cmp.Or(s.Tolerance, r.Options.Tolerance)
 	r.Options.TimeLimit = cmp.Or(s.TimeLimit.Seconds(), r.Options.TimeLimit)
 	r.log.w = s.Log
-	return nil
-}
-
-func (r *Run) backend() mcp.Backend {
-	switch {
-	case r.settings.NewLinearSolver != nil:
-		return mcp.BackendCustom
-	case r.settings.Linear == mcp.BackendDense:
-		return mcp.BackendDense
-	default:
-		return mcp.BackendLU
-	}
+	r.Backend, err = backend.Choose(s, &r.Options)
+	return err
 }
 
 // solve holds what surrounds a Run: the original problem and its point.

@@ -9,10 +9,9 @@ import (
 	"runtime/trace"
 	"time"
 
+	"github.com/perp/perp/internal/backend"
 	"github.com/perp/perp/internal/check"
 	"github.com/perp/perp/internal/options"
-	"github.com/perp/perp/linalg"
-	"github.com/perp/perp/lu"
 	"github.com/perp/perp/mcp"
 )
 
@@ -23,6 +22,8 @@ type Run struct {
 	Ctx     context.Context
 	Options options.Values
 	Stats   mcp.Stats
+	// Backend supplies the linear solvers.
+	Backend backend.Choice
 	// Start is the starting point, at which F is defined.
 	Start Point
 
@@ -101,26 +102,6 @@ func (r *Run) LinearizeStart() error {
 		}
 	}
 	return cmp.Or(r.Ctx.Err(), Stopf(mcp.DomainError, "%s", reason))
-}
-
-// NewSolver returns a solver for Newton systems.
-func (r *Run) NewSolver() linalg.LinearSolver {
-	if solver := r.NewBasisSolver(); solver != nil {
-		return solver
-	}
-	return &lu.Solver{}
-}
-
-// NewBasisSolver returns the solver for package pivot, which is nil for its own.
-func (r *Run) NewBasisSolver() linalg.LinearSolver {
-	switch {
-	case r.settings.NewLinearSolver != nil:
-		return r.settings.NewLinearSolver()
-	case r.settings.Linear == mcp.BackendDense:
-		return &lu.Dense{}
-	default:
-		return nil
-	}
 }
 
 // Step describes an iteration.

@@ -2,6 +2,7 @@ package markowitz
 
 import (
 	"context"
+	"slices"
 
 	"github.com/perp/perp/internal/buf"
 )
@@ -26,11 +27,16 @@ func (m *Factorizer) finishDense(ctx context.Context) error {
 	b.A = buf.Zeroed(b.A, height*width)
 	for j := range int32(n) {
 		if m.colCount[j] != gone {
-			to, c := b.A[len(b.Cols)*height:], &m.cols[j]
-			for p := c.active; p < c.end; p++ {
-				to[m.blockRow[m.colIdx[p]]] = m.colVal[p]
-			}
 			b.Cols = append(b.Cols, j)
+		}
+	}
+	if len(b.Cols) > 4*denseOrder { // short columns first leave more zeros
+		slices.SortStableFunc(b.Cols, func(j, k int32) int { return int(m.colCount[j] - m.colCount[k]) })
+	}
+	for k, j := range b.Cols {
+		to, c := b.A[k*height:], &m.cols[j]
+		for p := c.active; p < c.end; p++ {
+			to[m.blockRow[m.colIdx[p]]] = m.colVal[p]
 		}
 	}
 	if len(m.postponed) > 0 {
@@ -88,25 +94,13 @@ func (m *Factorizer) catchUp(j int32, to []float64) {
 // storeBlock appends the first rank pivots of the factored block to L and U.
 func (m *Factorizer) storeBlock(rank int) {
 	f, b := m.f, &m.block
-	height, first := len(b.Rows), len(f.RowOrder)
-	f.DenseFrom = first
-	f.L.Grow(rank*height - rank*(rank+1)/2)
-	f.U.Grow(rank * (rank - 1) / 2)
+	f.DenseFrom = len(f.RowOrder)
 	for k, j := range b.Cols[:rank] {
-		var rows []int32
-		var values []float64
 		if c := &m.cols[j]; m.colCount[j] != gone {
-			rows, values = m.colIdx[c.start:c.active], m.colVal[c.start:c.active]
+			f.U.Append(m.colIdx[c.start:c.active], m.colVal[c.start:c.active])
 		} else {
-			rows, values = m.above.Column(int(m.aboveOf[j]))
+			f.U.Append(m.above.Column(int(m.aboveOf[j])))
 		}
-		col := b.A[k*height:][:height]
-		f.U.Grow(len(rows) + k)
-		f.U.Idx, f.U.Val = append(f.U.Idx, rows...), append(append(f.U.Val, values...), col[:k]...)
-		for i := range k {
-			f.U.Idx = append(f.U.Idx, int32(first+i))
-		}
-		f.L.Idx, f.L.Val = append(f.L.Idx, b.Rows[k+1:]...), append(f.L.Val, col[k+1:]...)
-		f.EndPivot(b.Rows[k], j, 1/col[k])
+		f.AddDensePivot(b, k)
 	}
 }

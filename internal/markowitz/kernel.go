@@ -150,6 +150,9 @@ func (m *Factorizer) eliminateKernel(ctx context.Context) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
+			if m.MaxWork > 0 && m.f.Work > m.MaxWork {
+				return ErrTooSlow
+			}
 			if err := m.fits(m.entries); err != nil {
 				return err
 			}
@@ -178,8 +181,7 @@ func (m *Factorizer) retire(j int32) {
 func (m *Factorizer) eliminate(i, j int32) {
 	f, c := m.f, &m.cols[j]
 	m.retire(j)
-	f.U.Grow(int(c.active - c.start))
-	f.U.Idx, f.U.Val = append(f.U.Idx, m.colIdx[c.start:c.active]...), append(f.U.Val, m.colVal[c.start:c.active]...)
+	f.U.Append(m.colIdx[c.start:c.active], m.colVal[c.start:c.active])
 	inverse := 1 / m.colVal[m.find(c, i)]
 	f.L.Grow(int(c.end - c.active))
 	for p := c.active; p < c.end; p++ {

@@ -16,6 +16,7 @@ package markowitz
 
 import (
 	"context"
+	"errors"
 
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/dense"
@@ -36,10 +37,10 @@ const (
 	denseSpeedup = 12
 )
 
-// Factorizer holds the workspace. Its zero value is ready for use.
+// Factorizer holds the limits and the workspace.
 type Factorizer struct {
-	// MaxEntries, if positive, is the size of the factors at which to give up.
-	MaxEntries int
+	// MaxEntries is the size of the factors at which to give up, and MaxWork, if positive, the cost.
+	MaxEntries, MaxWork int
 
 	a          *linalg.CSC
 	f          *triangular.Factors
@@ -61,6 +62,9 @@ type Factorizer struct {
 
 const gone = -1
 
+// ErrTooSlow reports that the search passed MaxWork.
+var ErrTooSlow = errors.New("lu: the pivot search passed its budget")
+
 // Factor factors the square matrix a into f.
 func (m *Factorizer) Factor(ctx context.Context, f *triangular.Factors, a *linalg.CSC, tests triangular.Pivoting) error {
 	n := a.Cols
@@ -70,6 +74,9 @@ func (m *Factorizer) Factor(ctx context.Context, f *triangular.Factors, a *linal
 	for j := range n {
 		_, values := a.Column(j)
 		m.negligible[j] = tests.Negligible * simd.MaxAbs(values)
+	}
+	if err := triangular.CheckSize(len(a.RowIdx), m.MaxEntries); err != nil {
+		return err
 	}
 	f.Reset(n, len(a.RowIdx))
 	f.Work = 8*len(a.RowIdx) + 24*n

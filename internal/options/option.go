@@ -44,7 +44,11 @@ func Find(name string) (*Option, error) {
 	if option := byKey[abbreviate(lower)]; option != nil {
 		return option, nil
 	}
-	nearest := slices.MinFunc(Table, func(a, b Option) int { return distance(lower, a.Name) - distance(lower, b.Name) })
+	// A name may be cut short as well as misspelt.
+	gap := func(o Option) int {
+		return 4*distance(lower, o.Name[:min(len(lower), len(o.Name))]) + distance(lower, o.Name)
+	}
+	nearest := slices.MinFunc(Table, func(a, b Option) int { return gap(a) - gap(b) })
 	return nil, fmt.Errorf("unknown option %.60q; the nearest is %s", name, nearest.Name)
 }
 

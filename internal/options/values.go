@@ -31,6 +31,10 @@ type Values struct {
 		ReferenceFactor                   float64
 		Watchdogs, Memory, MStepFrequency int
 	}
+	LU struct {
+		Strategy, Ordering string
+		MemoryLimit        float64
+	}
 	Output Output
 
 	ignored string

@@ -13,8 +13,11 @@ const Unmatched = -1
 // avoids the quadratic time of searching afresh from every line.
 type Matching struct {
 	IndexOf, LineOf []int32
+	// ForcedLines and ForcedIndices list what PairForced paired, in its order.
+	ForcedLines, ForcedIndices []int32
 
 	ahead, visited []int32
+	transposed     Pattern
 	stack          []matchStep
 }
 
@@ -23,6 +26,7 @@ type matchStep struct{ line, next int32 }
 // Reset unmatches everything.
 func (m *Matching) Reset(lines, indices int) {
 	m.IndexOf, m.LineOf = buf.Filled(m.IndexOf, lines, Unmatched), buf.Filled(m.LineOf, indices, Unmatched)
+	m.ForcedLines, m.ForcedIndices = m.ForcedLines[:0], m.ForcedIndices[:0]
 }
 
 // Pair matches line j with index i.

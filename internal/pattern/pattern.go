@@ -28,7 +28,18 @@ func (p *Pattern) Count(j int32) int32 { return p.Ptr[j+1] - p.Ptr[j] }
 
 // Equal reports whether p and q list the same indices in the same order.
 func (p *Pattern) Equal(q Pattern) bool {
-	return slices.Equal(p.Ptr, q.Ptr) && slices.Equal(p.Idx, q.Idx)
+	return equal(p.Ptr, q.Ptr) && equal(p.Idx, q.Idx)
+}
+
+// equal compares whole arrays at a time, which the runtime does with vectors.
+func equal(a, b []int32) bool {
+	const chunk = 128
+	for ; len(a) >= chunk && len(b) >= chunk; a, b = a[chunk:], b[chunk:] {
+		if *(*[chunk]int32)(a) != *(*[chunk]int32)(b) {
+			return false
+		}
+	}
+	return slices.Equal(a, b)
 }
 
 // Copy makes p a copy of q.

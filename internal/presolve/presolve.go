@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/perp/perp/internal/box"
+	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/check"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
@@ -70,24 +71,17 @@ func pick[T any](from []T, places []int32) []T {
 	if from == nil {
 		return nil
 	}
-	return gather(make([]T, len(places)), from, places)
-}
-
-func gather[T any](to, from []T, places []int32) []T {
-	for k, p := range places {
-		to[k] = from[p]
-	}
+	to := make([]T, len(places))
+	buf.Gather(to, from, places)
 	return to
 }
 
 // Restrict sets to to the part of the original vector from that was kept.
-func (r *Reduction) Restrict(to, from []float64) { gather(to, from, r.Kept) }
+func (r *Reduction) Restrict(to, from []float64) { buf.Gather(to, from, r.Kept) }
 
 // Extend returns the original point for x, valid until the next use of r.
 func (r *Reduction) Extend(x []float64) []float64 {
-	for k, j := range r.Kept {
-		r.x[j] = x[k]
-	}
+	buf.Scatter(r.x, x, r.Kept)
 	return r.x
 }
 
@@ -105,6 +99,6 @@ func (r *Reduction) evaluate(f, x []float64) error {
 
 func (r *Reduction) linearize(values, x []float64) error {
 	err := r.original.Jacobian(r.values, r.Extend(x))
-	gather(values, r.values, r.entries)
+	buf.Gather(values, r.values, r.entries)
 	return err
 }

@@ -17,31 +17,37 @@ type Scaling struct {
 
 // Equilibrate chooses factors that bring the largest entry of every row, and
 // then of every column, into [1, 2). It makes dst the scaled matrix, sharing
-// the pattern of a.
+// the pattern of a, which dst may be.
 func (s *Scaling) Equilibrate(dst, a *linalg.CSC) {
-	values := buf.Resize(dst.Values, len(a.Values))
+	from, values := a.Values, buf.Resize(dst.Values, len(a.Values))
 	*dst = *a
 	dst.Values = values
 	row := buf.Zeroed(s.Row, a.Rows)
 	for p, i := range a.RowIdx {
-		row[i] = Larger(row[i], a.Values[p])
+		row[i] = Larger(row[i], from[p])
 	}
 	for i, largest := range row {
 		row[i] = Reciprocal(largest)
 	}
-	s.Row, s.Col = row, buf.Resize(s.Col, a.Cols)
+	for p, i := range a.RowIdx {
+		values[p] = from[p] * row[i]
+	}
+	s.Row, s.Col = row, buf.Filled(s.Col, a.Cols, 1)
+	s.Columns(dst)
+}
+
+// Columns scales a further, in place, bringing the largest entry of every column into [1, 2).
+func (s *Scaling) Columns(a *linalg.CSC) {
 	for j := range s.Col {
-		rows, from := a.Column(j)
-		to := values[a.ColPtr[j]:][:len(rows)]
+		_, values := a.Column(j)
 		largest := 0.0
-		for p, i := range rows {
-			to[p] = from[p] * row[i]
-			largest = Larger(largest, to[p])
+		for _, v := range values {
+			largest = Larger(largest, v)
 		}
-		factor := Reciprocal(largest)
-		if s.Col[j] = factor; factor != 1 {
-			for p := range to {
-				to[p] *= factor
+		if factor := Reciprocal(largest); factor != 1 {
+			s.Col[j] *= factor
+			for p := range values {
+				values[p] *= factor
 			}
 		}
 	}

@@ -4,7 +4,10 @@ package simd
 
 import "golang.org/x/sys/cpu"
 
-var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+var (
+	hasAVX2   = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	hasAVX512 = hasAVX2 && cpu.X86.HasAVX512F
+)
 
 // A strip of A, three vectors tall and blockDepth wide, stays in the first
 // level of cache while a blockDepth×blockCols block of B streams from the
@@ -12,7 +15,7 @@ var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 // that B needs no packing).
 const (
 	blockDepth = 128 // fixes the frame sizes in gemm_*.s
-	blockCols  = 192
+	blockCols  = 256
 )
 
 func gemm(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
@@ -20,7 +23,10 @@ func gemm(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, 
 		gemmGo(m, n, k, a, lda, b, ldb, c, ldc)
 		return
 	}
-	const lanes = 4
+	lanes := 4
+	if hasAVX512 && m >= 8 {
+		lanes = 8
+	}
 	for j := 0; j < n; j += blockCols {
 		cols := min(blockCols, n-j)
 		for p := 0; p < k; p += blockDepth {
@@ -31,9 +37,14 @@ func gemm(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, 
 					rows = 2 * lanes // leave the last strip a whole vector
 				}
 				strip, block, target := &a[i+p*lda], &b[p+j*ldb], &c[i+j*ldc]
-				if rows > 2*lanes {
+				switch {
+				case lanes == 8 && rows > 16:
+					strip3AVX512(rows, cols, depth, strip, lda, block, ldb, target, ldc)
+				case lanes == 8:
+					strip2AVX512(rows, cols, depth, strip, lda, block, ldb, target, ldc)
+				case rows > 8:
 					strip3AVX2(rows, cols, depth, strip, lda, block, ldb, target, ldc)
-				} else {
+				default:
 					strip2AVX2(rows, cols, depth, strip, lda, block, ldb, target, ldc)
 				}
 				i += rows
@@ -72,6 +83,39 @@ func scale(x []float64, alpha float64) {
 		scaleGo(x, alpha)
 	}
 }
+
+// stepsAtOnce keeps each call of the assembly, which cannot be preempted, short.
+const stepsAtOnce = 1 << 16
+
+func forward(y []float64, steps []Step, values []float64) {
+	for hasAVX2 && len(steps) >= 4 {
+		n := min(len(steps)&^3, stepsAtOnce)
+		forwardFMA(n, &y[0], &steps[0], &values[0])
+		steps, values = steps[n:], values[n:]
+	}
+	forwardGo(y, steps, values)
+}
+
+func backward(y []float64, steps []Step, values []float64) {
+	for hasAVX2 && len(steps) >= 4 {
+		rest := len(steps) - min(len(steps)&^3, stepsAtOnce)
+		backwardFMA(len(steps)-rest, &y[0], &steps[rest], &values[rest])
+		steps = steps[:rest]
+	}
+	backwardGo(y, steps, values)
+}
+
+//go:noescape
+func forwardFMA(n int, y *float64, steps *Step, values *float64)
+
+//go:noescape
+func backwardFMA(n int, y *float64, steps *Step, values *float64)
+
+//go:noescape
+func strip3AVX512(m, n, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
+
+//go:noescape
+func strip2AVX512(m, n, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
 
 //go:noescape
 func strip3AVX2(m, n, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)

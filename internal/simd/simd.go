@@ -38,6 +38,21 @@ func GemvT(y, a []float64, lda int, x []float64) {
 // MaxAbs returns the largest magnitude in x. It passes over NaNs.
 func MaxAbs(x []float64) float64 { return maxAbs(x) }
 
+// Finite reports whether x has no NaN and no infinity.
+func Finite(x []float64) bool {
+	if len(x) >= 16 {
+		var squares [1]float64
+		if GemvT(squares[:], x, len(x), x); squares[0] >= -math.MaxFloat64 {
+			return true
+		}
+	}
+	sum := 0.0
+	for _, v := range x {
+		sum += v * 0
+	}
+	return sum == 0
+}
+
 // Scale multiplies x by alpha.
 func Scale(x []float64, alpha float64) { scale(x, alpha) }
 

@@ -77,3 +77,21 @@ func TestMaxAbsAndScaleMatchTwins(t *testing.T) {
 		}
 	}
 }
+
+func TestStepsMatchTwins(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	for count := range 40 {
+		list, values, got := make([]Step, 2+count), random(rng, count), random(rng, 6)
+		for k := range list {
+			list[k] = Step{rng.Int32N(6), rng.Int32N(6)}
+		}
+		steps, want := NewSteps(list), slices.Clone(got)
+		steps.Forward(got, 1, values)
+		forwardGo(want, list[1:1+count], values)
+		steps.Backward(got, 2, values)
+		backwardGo(want, list[2:], values)
+		if !floats.EqualApprox(got, want, 1e-9) {
+			t.Fatalf("%d steps: got %v, want %v", count, got, want)
+		}
+	}
+}

@@ -116,6 +116,31 @@ func Arrow(rng *rand.Rand, side, borders int) *linalg.CSC {
 	return Must(n, entries)
 }
 
+// Blocks returns a scrambled block triangular matrix with blocks of the given
+// orders. Those of square order are grids.
+func Blocks(rng *rand.Rand, orders ...int) *linalg.CSC {
+	var entries []linalg.Entry
+	n := 0
+	for _, order := range orders {
+		block := Random(rng, order, 2)
+		if side := int(math.Sqrt(float64(order))); side > 1 && side*side == order {
+			block = Grid(side, 2, 0.5)
+		}
+		for _, e := range Entries(block) {
+			entries = append(entries, linalg.Entry{Row: n + e.Row, Col: n + e.Col, Value: e.Value})
+			if n > 0 && rng.IntN(4) == 0 {
+				entries = append(entries, linalg.Entry{Row: rng.IntN(n), Col: n + e.Col, Value: rng.Float64() - 0.5})
+			}
+		}
+		n += order
+	}
+	scramble := rng.Perm(n)
+	for k, e := range entries {
+		entries[k].Row, entries[k].Col = scramble[e.Row], scramble[e.Col]
+	}
+	return Must(n, entries)
+}
+
 // Entries lists the nonzeros of a.
 func Entries(a *linalg.CSC) []linalg.Entry {
 	var entries []linalg.Entry

@@ -1,10 +1,6 @@
 package triangular
 
 import (
-	"errors"
-	"fmt"
-	"math"
-
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/dense"
 	"github.com/perp/perp/linalg"
@@ -14,8 +10,8 @@ import (
 // by pivot number.
 //
 // Dependent rows and columns come last, from Rank on, with empty columns in L
-// and U and a zero in U.InvDiag. Entries that cancel stay in the pattern, and
-// each column of U lists a row before any row that it updates, so that Replay
+// and U and a zero in U.InvDiag. Outside the dense block, entries that
+// cancel stay in the pattern; and each column of U lists a row before any row that it updates, so that Replay
 // can reuse the pattern for other values.
 type Factors struct {
 	L, U               Triangle
@@ -25,12 +21,14 @@ type Factors struct {
 	// Singletons counts the leading pivots that update nothing, and so are
 	// stable at any size.
 	Singletons int
-	// DenseFrom is the first pivot of the trailing block that is stored full.
+	// DenseFrom is the first pivot of the trailing block that was factored as a full
+	// matrix. Its zeros are not stored.
 	DenseFrom int
 	// Work is the cost of finding these factors, in sparse multiply-adds.
 	Work int
 
 	lT, uT     Triangle
+	dropped    bool // whether the dense block had zeros
 	hasLT      bool
 	hasUT      bool
 	x          []float64
@@ -46,17 +44,39 @@ func (f *Factors) Reset(n, entries int) {
 	f.RowOrder, f.ColOrder = buf.Reserve(f.RowOrder, n), buf.Reserve(f.ColOrder, n)
 	f.RowPos = buf.Filled(f.RowPos, n, -1)
 	f.Rank, f.Singletons, f.DenseFrom, f.Work = 0, 0, n, 0
-	f.hasLT, f.hasUT = false, false
+	f.hasLT, f.hasUT, f.dropped = false, false, false
 }
 
 // EndPivot closes the open columns of L and U as those of the pivot in row i
 // and column j. Until Finish, entries of L carry the row numbers of A.
 func (f *Factors) EndPivot(i, j int32, invPivot float64) {
 	f.RowPos[i] = int32(len(f.RowOrder))
-	f.RowOrder, f.ColOrder = append(f.RowOrder, i), append(f.ColOrder, j)
+	f.RowOrder = append(f.RowOrder, i)
+	f.ColOrder = append(f.ColOrder, j)
 	f.U.InvDiag = append(f.U.InvDiag, invPivot)
 	f.L.EndColumn()
 	f.U.EndColumn()
+}
+
+// AddDensePivot ends pivot k of a factored dense block, from its column there. The
+// entries of U above the block must have been added.
+func (f *Factors) AddDensePivot(b *dense.Block, k int) {
+	col := b.A[k*len(b.Rows):][:len(b.Rows)]
+	before := len(f.L.Idx) + len(f.U.Idx)
+	f.U.Grow(k)
+	for i, v := range col[:k] {
+		if v != 0 {
+			f.U.Add(int32(f.DenseFrom+i), v)
+		}
+	}
+	f.L.Grow(len(col) - k)
+	for i, v := range col[k+1:] {
+		if v != 0 {
+			f.L.Add(b.Rows[k+1+i], v)
+		}
+	}
+	f.dropped = f.dropped || len(f.L.Idx)+len(f.U.Idx)-before < len(col)-1
+	f.EndPivot(b.Rows[k], b.Cols[k], 1/col[k])
 }
 
 // Finish pairs the dependent columns with the rows left over, and renumbers L.
@@ -76,7 +96,7 @@ func (f *Factors) Finish(dependent []int32) {
 }
 
 // Nonzeros counts the stored entries of L and U, the diagonal once.
-func (f *Factors) Nonzeros() int { return len(f.L.Idx) + len(f.U.Idx) + f.Rank }
+func (f *Factors) Nonzeros() int { return len(f.L.Idx) + len(f.U.Idx) + len(f.RowOrder) }
 
 // Singularity returns nil at full rank, and otherwise a *linalg.SingularError.
 func (f *Factors) Singularity() error {
@@ -113,19 +133,4 @@ func (f *Factors) UT() *Triangle {
 		f.hasUT = true
 	}
 	return &f.uT
-}
-
-// ErrTooLarge reports factors that would pass a limit on their size.
-var ErrTooLarge = errors.New("lu: the factors would be too large")
-
-// CheckSize returns ErrTooLarge if entries passes a positive limit, or the
-// range of 32-bit indices.
-func CheckSize(entries, limit int) error {
-	if limit <= 0 || limit > math.MaxInt32/4 {
-		limit = math.MaxInt32 / 4 // leaves room for the gaps in working storage
-	}
-	if entries > limit {
-		return fmt.Errorf("%w: %d entries, where the limit allows %d", ErrTooLarge, entries, limit)
-	}
-	return nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/scale"
+	"github.com/perp/perp/internal/simd"
 	"github.com/perp/perp/linalg"
 )
 
@@ -30,7 +31,7 @@ func (f *Factors) Replay(ctx context.Context, a *linalg.CSC, tests Pivoting) boo
 	f.x = buf.Zeroed(f.x, n)
 	x, work := f.x, 0
 	for k := range from {
-		size, done := f.replayUpper(a, k, f.U.Ptr[k+1])
+		size, done := f.replayUpper(a, k)
 		pivot := x[k]
 		x[k] = 0
 		inverse, largest := 1/pivot, 0.0
@@ -53,27 +54,23 @@ func (f *Factors) Replay(ctx context.Context, a *linalg.CSC, tests Pivoting) boo
 	return from == n || f.replayDense(ctx, a, tests)
 }
 
-// replayUpper loads column k into f.x and computes its entries of U up to the
-// place end. It returns the largest entry of the column of A, and the work.
-func (f *Factors) replayUpper(a *linalg.CSC, k int, end int32) (size float64, work int) {
+// replayUpper loads column k into f.x and computes its entries of U above the
+// dense block. It returns the largest entry of the column of A, and the work.
+func (f *Factors) replayUpper(a *linalg.CSC, k int) (size float64, work int) {
 	x, rowPos := f.x, f.RowPos
 	rows, values := a.Column(int(f.ColOrder[k]))
 	for p, i := range rows {
 		x[rowPos[i]] = values[p]
 		size = scale.Larger(size, values[p])
 	}
-	rows, values = f.U.Idx[f.U.Ptr[k]:end], f.U.Val[f.U.Ptr[k]:end]
+	rows, values = f.U.Column(k)
 	for p, j := range rows {
+		if int(j) >= f.DenseFrom {
+			break
+		}
 		u := x[j]
 		x[j], values[p] = 0, u
-		if u == 0 {
-			continue
-		}
-		below, multipliers := f.L.Column(int(j))
-		for q, i := range below {
-			x[i] -= multipliers[q] * u
-		}
-		work += len(below)
+		work += f.L.Subtract(x, int(j), u)
 	}
 	return size, work
 }
@@ -85,7 +82,7 @@ func (f *Factors) replayDense(ctx context.Context, a *linalg.CSC, tests Pivoting
 	f.negligible = buf.Resize(f.negligible, m)
 	b.PivotRows, b.PivotCols, b.Threshold, b.Negligible = m, m, tests.Threshold, f.negligible
 	for j := range m {
-		size, _ := f.replayUpper(a, from+j, f.U.Ptr[from+j+1]-int32(j))
+		size, _ := f.replayUpper(a, from+j)
 		f.negligible[j] = tests.Negligible * size
 		copy(b.A[j*m:], f.x[from:])
 		clear(f.x[from:])
@@ -101,9 +98,21 @@ func (f *Factors) replayDense(ctx context.Context, a *linalg.CSC, tests Pivoting
 			return false
 		}
 		col, k := b.A[j*m:][:m], from+j
-		copy(f.U.Val[int(f.U.Ptr[k+1])-j:], col[:j])
-		copy(f.L.Val[f.L.Ptr[k]:], col[j+1:])
-		f.U.InvDiag[k] = 1 / col[j]
+		f.U.InvDiag[k], col[j] = 1/col[j], 0
+		f.U.take(k, col, from)
+		f.L.take(k, col, from)
+		if simd.MaxAbs(col) != 0 {
+			return false // an entry that was zero, and so has no place, no longer is
+		}
 	}
 	return true
+}
+
+// take moves to column k its entries in the dense column col, which starts at row first.
+func (t *Triangle) take(k int, col []float64, first int) {
+	rows, values := t.Column(k)
+	for p := len(rows) - 1; p >= 0 && int(rows[p]) >= first; p-- {
+		at := int(rows[p]) - first
+		values[p], col[at] = col[at], 0
+	}
 }

@@ -42,6 +42,21 @@ func (t *Triangle) Add(i int32, v float64) {
 	t.Val = append(t.Val, v)
 }
 
+// Append appends several entries to the open column.
+func (t *Triangle) Append(rows []int32, values []float64) {
+	idx, val := t.Extend(len(rows))
+	copy(idx, rows)
+	copy(val, values)
+}
+
+// Extend appends n entries to the open column, for the caller to fill.
+func (t *Triangle) Extend(n int) ([]int32, []float64) {
+	at := len(t.Idx)
+	t.Grow(n)
+	t.Idx, t.Val = t.Idx[:at+n], t.Val[:at+n]
+	return t.Idx[at:], t.Val[at:]
+}
+
 // EndColumn closes the open column.
 func (t *Triangle) EndColumn() { t.Ptr = append(t.Ptr, int32(len(t.Idx))) }
 
@@ -176,6 +191,15 @@ func (t *Triangle) sweep(x []float64, k, end, step int, noise float64) int {
 		work += hi - lo
 	}
 	return work
+}
+
+// Subtract subtracts alpha times column k from x, and returns the work done.
+func (t *Triangle) Subtract(x []float64, k int, alpha float64) int {
+	rows, values := t.Column(k)
+	for p, i := range rows {
+		x[i] -= values[p] * alpha
+	}
+	return len(rows)
 }
 
 // Dot returns the product of column k and x.

@@ -26,7 +26,7 @@ func (s *Josephy) Solve(r *drive.Run, target []float64, p *drive.Point, shift fl
 		return pivot.Result{}, err
 	}
 	if s.d == nil {
-		s.solver.LinearSolver = r.NewBasisSolver()
+		s.solver.Basis = r.Backend.ForBasis()
 	}
 	s.lower, s.upper, s.d = buf.Resize(s.lower, r.N), buf.Resize(s.upper, r.N), buf.Zeroed(s.d, r.N)
 	for i, x := range p.X {
@@ -35,7 +35,7 @@ func (s *Josephy) Solve(r *drive.Run, target []float64, p *drive.Point, shift fl
 	problem := pivot.Problem{M: &r.J, Q: p.F, Lower: s.lower, Upper: s.upper}
 	if shift != 0 {
 		s.all = buf.Identity(s.all, r.N)
-		principal(&s.shifted, &r.J, s.all, s.all, shift)
+		principal(&s.shifted, &r.J, s.all, s.all, shift, true)
 		problem.M = &s.shifted
 	}
 	settings.PivotLimit, settings.Progress = min(settings.PivotLimit, left), r.PivotLog()

@@ -9,8 +9,8 @@ import (
 )
 
 // principal sets dst to A[vars, vars] + shift·I. number gives each variable's
-// place in vars, or -1. With no shift, the diagonal joins the pattern only where A has it.
-func principal(dst, a *linalg.CSC, vars, number []int32, shift float64) {
+// place in vars, or -1. A shift needs withDiagonal, which puts the whole diagonal in the pattern.
+func principal(dst, a *linalg.CSC, vars, number []int32, shift float64, withDiagonal bool) {
 	n, room := len(vars), len(a.RowIdx)+len(vars)
 	ptr, idx, val := buf.Resize(dst.ColPtr, n+1), buf.Reserve(dst.RowIdx, room), buf.Reserve(dst.Values, room)
 	ptr[0] = 0
@@ -22,7 +22,7 @@ func principal(dst, a *linalg.CSC, vars, number []int32, shift float64) {
 				idx, val = append(idx, number[i]), append(val, values[p])
 			}
 		}
-		if shift != 0 {
+		if withDiagonal {
 			at := slices.Index(idx[start:], int32(k))
 			if at < 0 {
 				at, _ = slices.BinarySearch(idx[start:], int32(k)) // keeps a sorted column sorted

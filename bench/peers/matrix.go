@@ -1,0 +1,82 @@
+//go:build linux
+
+package main
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/perp/perp/internal/testmat"
+	"github.com/perp/perp/internal/textio"
+	"github.com/perp/perp/linalg"
+	"github.com/perp/perp/model/mtx"
+)
+
+type generator struct {
+	name     string
+	generate func() *linalg.CSC
+}
+
+func grid(side, dims int) generator {
+	return generator{fmt.Sprintf("grid %d^%d", side, dims), func() *linalg.CSC { return testmat.Grid(side, dims, 0.2) }}
+}
+
+// eachMatrix saves each of the user's matrices, or else of the generated ones, for visit to pass to the drivers.
+func (b *bench) eachMatrix(generated []generator, visit func(name, path string, a *linalg.CSC) error) error {
+	offer := func(name string, a *linalg.CSC) error {
+		path := b.dir + "/matrix"
+		if err := save(path, a); err != nil {
+			return err
+		}
+		return visit(name, path, a)
+	}
+	if *folder == "" {
+		for _, g := range generated {
+			if err := offer(g.name, g.generate()); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	files, err := os.ReadDir(*folder)
+	for _, file := range files {
+		if name, extension := textio.SplitExtension(file.Name()); extension == ".mtx" && err == nil {
+			var a *linalg.CSC
+			if a, err = mtx.ReadFile(filepath.Join(*folder, file.Name())); err == nil && a.Rows == a.Cols {
+				err = offer(name, a)
+			}
+		}
+	}
+	return err
+}
+
+// save writes the order, then the three arrays, as they lie in memory.
+func save(path string, a *linalg.CSC) error {
+	f, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	for _, data := range []any{int32(a.Cols), a.ColPtr, a.RowIdx, a.Values} {
+		err = errors.Join(err, binary.Write(f, binary.NativeEndian, data))
+	}
+	return errors.Join(err, f.Close())
+}
+
+func load(path string) (*linalg.CSC, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	read := func(data any) { err = errors.Join(err, binary.Read(f, binary.NativeEndian, data)) }
+	var n int32
+	read(&n)
+	a := &linalg.CSC{Rows: int(n), Cols: int(n), ColPtr: make([]int32, n+1)}
+	read(a.ColPtr)
+	a.RowIdx, a.Values = make([]int32, a.ColPtr[n]), make([]float64, a.ColPtr[n])
+	read(a.RowIdx)
+	read(a.Values)
+	return a, errors.Join(err, f.Close())
+}

@@ -1,0 +1,34 @@
+//go:build linux
+
+package main
+
+import (
+	"math"
+	"os"
+	"strings"
+	"time"
+)
+
+// fastest returns the least time of work, in seconds, over at least three runs and
+// 0.2 s. It stops early after a run of over 2 s.
+func fastest(untimed, work func()) float64 {
+	best, last := math.Inf(1), 0.0
+	for began, runs := time.Now(), 0; last < 2 && (runs < 3 || time.Since(began) < 200*time.Millisecond); runs++ {
+		if untimed != nil {
+			untimed()
+		}
+		start := time.Now()
+		work()
+		last = time.Since(start).Seconds()
+		best = min(best, last)
+	}
+	return best
+}
+
+// peakMemory returns this process's peak resident memory, in KiB.
+func peakMemory() (string, error) {
+	status, err := os.ReadFile("/proc/self/status")
+	_, rest, _ := strings.Cut(string(status), "VmHWM:")
+	peak, _, _ := strings.Cut(rest, "kB")
+	return strings.TrimSpace(peak), err
+}

@@ -1,0 +1,34 @@
+package order
+
+// heap is a binary min-heap of items packed under their keys. A changed key is
+// pushed again, and the caller passes over the stale copy.
+type heap []int64
+
+func (h *heap) push(key, item int32) {
+	entry := int64(key)<<32 | int64(item)
+	*h = append(*h, entry)
+	s, at := *h, len(*h)-1
+	for ; at > 0 && s[(at-1)/2] > entry; at = (at - 1) / 2 {
+		s[at] = s[(at-1)/2]
+	}
+	s[at] = entry
+}
+
+func (h *heap) pop() (key, item int32) {
+	s := *h
+	top, last, at := s[0], s[len(s)-1], 0
+	s = s[:len(s)-1]
+	for child := 1; child < len(s); child = 2*at + 1 {
+		if child+1 < len(s) && s[child+1] < s[child] {
+			child++
+		}
+		if s[child] >= last {
+			break
+		}
+		s[at], at = s[child], child
+	}
+	if *h = s; at < len(s) {
+		s[at] = last
+	}
+	return int32(top >> 32), int32(top)
+}

@@ -1,0 +1,73 @@
+package lu
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/perp/perp/internal/triangular"
+)
+
+// Strategy names a method of factorization. The zero value chooses one for each block.
+type Strategy string
+
+const (
+	// Markowitz searches the numbers for each pivot. It gives the sparsest factors
+	// of unsymmetric patterns, such as LP bases and chemical processes.
+	Markowitz Strategy = "markowitz"
+	// LeftLooking works a column at a time. It suits the sparsest factors of nearly
+	// symmetric patterns, such as circuits. A singular matrix goes to Markowitz instead.
+	LeftLooking Strategy = "left-looking"
+	// Multifrontal works on dense blocks, in parallel. It suits meshes, and all factors with much fill.
+	Multifrontal Strategy = "multifrontal"
+)
+
+// Ordering names a fill-reducing order. The zero value chooses one for each block.
+type Ordering string
+
+const (
+	// MinimumDegree is approximate minimum degree on A + Aᵀ.
+	MinimumDegree Ordering = "minimum-degree"
+	// ColumnMinimumDegree is approximate minimum degree on AᵀA, which bounds the
+	// fill however the rows are pivoted.
+	ColumnMinimumDegree Ordering = "column-minimum-degree"
+	// NestedDissection is multilevel nested dissection on A + Aᵀ, for large meshes.
+	NestedDissection Ordering = "nested-dissection"
+)
+
+// Settings holds the choices of a Solver. The zero value gives the defaults.
+type Settings struct {
+	Strategy Strategy
+	// Ordering, if set, rules out the Markowitz strategy, which needs none.
+	Ordering Ordering
+	// Threads bounds the goroutines that compute at once. Zero means GOMAXPROCS.
+	// The results do not depend on it.
+	Threads int
+	// MemoryLimit bounds the bytes of the factors and their workspace. Zero means 8 GiB.
+	MemoryLimit int64
+	// Refinements is the most steps of iterative refinement that a solve takes. It
+	// stops sooner at a backward error near rounding, or when a step does not help.
+	Refinements int
+}
+
+func (s *Settings) validate() error {
+	switch {
+	case !slices.Contains([]Strategy{"", Markowitz, LeftLooking, Multifrontal}, s.Strategy):
+		return fmt.Errorf("unknown strategy %q; choose %s, %s or %s", s.Strategy, Markowitz, LeftLooking, Multifrontal)
+	case !slices.Contains([]Ordering{"", MinimumDegree, ColumnMinimumDegree, NestedDissection}, s.Ordering):
+		return fmt.Errorf("unknown ordering %q; choose %s, %s or %s", s.Ordering, MinimumDegree, ColumnMinimumDegree, NestedDissection)
+	case s.Strategy == Markowitz && s.Ordering != "":
+		return fmt.Errorf("the %s strategy takes no ordering", Markowitz)
+	case s.Threads < 0 || s.MemoryLimit < 0 || s.Refinements < 0:
+		return fmt.Errorf("a setting is negative: %+v", *s)
+	}
+	return nil
+}
+
+func (s *Settings) sameAnalysis(other *Settings) bool {
+	return s.Strategy == other.Strategy && s.Ordering == other.Ordering && s.MemoryLimit == other.MemoryLimit
+}
+
+func (s *Settings) memoryLimit() int64 {
+	return cmp.Or(s.MemoryLimit, triangular.DefaultMemory)
+}
