@@ -71,7 +71,7 @@ func BenchmarkDenseLU(b *testing.B) {
 			values := testmat.Vector(testmat.Rand(1), n*n)
 			block := &dense.Block{
 				A: slices.Clone(values), Rows: buf.Identity(nil, n), Cols: buf.Identity(nil, n),
-				PivotRows: n, PivotCols: n, Threshold: 1, Negligible: make([]float64, n),
+				PivotRows: n, PivotCols: n, Threshold: 1,
 			}
 			for b.Loop() {
 				copy(block.A, values)

@@ -16,6 +16,8 @@ const (
 	smallMatrix = 40
 	// smallBlock is the order up to which blocks need no ordering, and share one part.
 	smallBlock = 10
+	// keptWorkspace is the number of entries up to which the ordering's workspace is kept for the next analysis.
+	keptWorkspace = 1 << 20
 )
 
 // analysis divides the matrix into parts to factor. What is left, the blocks of
@@ -67,6 +69,9 @@ func (s *Solver) analyse(ctx context.Context, how plan) error {
 		if err := p.plan(ctx, &s.engines, &s.Settings, how); err != nil {
 			return err
 		}
+	}
+	if len(a.RowIdx) > keptWorkspace {
+		s.engines = engines{}
 	}
 	return ctx.Err()
 }

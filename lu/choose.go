@@ -8,6 +8,7 @@ import (
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/parallel"
 	"github.com/perp/perp/internal/pattern"
+	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/lu/internal/frontal"
 	"github.com/perp/perp/lu/internal/order"
 )
@@ -32,7 +33,7 @@ const (
 
 // plan chooses the part's strategy and ordering, and carries out their analysis.
 func (p *part) plan(ctx context.Context, e *engines, settings *Settings, how plan) error {
-	p.budgeted = false
+	p.budgeted, p.reloaded, p.entries = false, false, len(p.source)
 	p.strategy, p.ordering, p.cost, p.frontal, p.trusting = how.strategy, settings.Ordering, order.Cost{}, nil, false
 	if p.shared {
 		p.strategy, p.ordering, p.order = LeftLooking, "", buf.Identity(p.order, len(p.cols))
@@ -91,7 +92,9 @@ func (p *part) plan(ctx context.Context, e *engines, settings *Settings, how pla
 			return nil
 		}
 		p.frontal = new(frontal.Factors)
-		p.frontal.Analyze(pattern.Of(&p.matrix), e.graph.Graph, tree)
+		p.frontal.Analyze(pattern.Of(&p.matrix), e.graph.Graph, tree, parallel.Threads(settings.Threads))
+		p.frontal.Source(p.source, &p.scaling)
+		p.matrix, p.source, p.order = linalg.CSC{}, nil, nil
 		p.cost = p.frontal.Cost
 	}
 	return nil

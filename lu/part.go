@@ -60,6 +60,8 @@ type part struct {
 	ends       []int32 // of the blocks
 	matrix     linalg.CSC
 	source     []int32 // each entry's place in A
+	reloaded   bool    // whether the values may differ from those analysed
+	entries    int
 	slots      []int32 // by pivot: its row in A
 	scaling    scale.Scaling
 	entryScale []float64 // the scaling by entry, from the first reload on
@@ -83,6 +85,9 @@ type part struct {
 
 // reload reports false if the values have outgrown their scaling.
 func (p *part) reload(a *linalg.CSC) bool {
+	if p.reloaded = true; p.strategy == Multifrontal {
+		return true // it reads A as it factors
+	}
 	m := &p.matrix
 	if len(p.entryScale) == 0 {
 		p.entryScale = buf.Resize(p.entryScale, len(p.source))
@@ -97,8 +102,10 @@ func (p *part) reload(a *linalg.CSC) bool {
 		values[k] = a.Values[at] * entryScale[k]
 	}
 	p.largest = simd.MaxAbs(values)
-	return p.largest <= scaleDrift && p.largest >= 1.0/scaleDrift
+	return suitsScaling(p.largest)
 }
+
+func suitsScaling(largest float64) bool { return largest <= scaleDrift && largest >= 1.0/scaleDrift }
 
 // replay factors with the last pivots, and reports whether they are still good.
 func (p *part) replay(ctx context.Context) bool {
@@ -118,12 +125,12 @@ func (p *part) replay(ctx context.Context) bool {
 }
 
 // factor factors the part in at most room bytes. It replays the last pivots if asked.
-func (p *part) factor(ctx context.Context, e *engines, replay bool, threads int, room int64) error {
+func (p *part) factor(ctx context.Context, a *linalg.CSC, e *engines, replay bool, threads int, room int64) error {
 	if !p.trusting {
-		return p.factorWithin(ctx, e, replay, threads, room)
+		return p.factorWithin(ctx, a, e, replay, threads, room)
 	}
 	planned := p.plannedBytes(parallel.Threads(threads))
-	err := p.factorWithin(ctx, e, replay, threads, min(room, planned))
+	err := p.factorWithin(ctx, a, e, replay, threads, min(room, planned))
 	if errors.Is(err, ErrTooLarge) {
 		return errFilled
 	}
@@ -138,10 +145,10 @@ func (p *part) plannedBytes(threads int) int64 {
 	return int64(trustedFill*p.cost.Entries) * triangular.EntryBytes
 }
 
-func (p *part) factorWithin(ctx context.Context, e *engines, replay bool, threads int, room int64) error {
+func (p *part) factorWithin(ctx context.Context, a *linalg.CSC, e *engines, replay bool, threads int, room int64) error {
 	tests := triangular.Pivoting{Threshold: diagonalThreshold, Negligible: negligible}
 	if p.strategy == Multifrontal {
-		return p.factorFronts(ctx, tests, replay, parallel.Threads(threads), int(min(room/denseEntryBytes, math.MaxInt)))
+		return p.factorFronts(ctx, a, tests, replay, parallel.Threads(threads), int(min(room/denseEntryBytes, math.MaxInt)))
 	}
 	if replay {
 		if !p.replay(ctx) {
@@ -173,16 +180,19 @@ func (p *part) factorWithin(ctx context.Context, e *engines, replay bool, thread
 	return err
 }
 
-func (p *part) factorFronts(ctx context.Context, tests triangular.Pivoting, again bool, threads, maxEntries int) error {
+func (p *part) factorFronts(ctx context.Context, a *linalg.CSC, tests triangular.Pivoting, again bool, threads, maxEntries int) error {
 	if p.frontal == nil {
 		return triangular.TooLarge(int(p.cost.Entries), maxEntries)
 	}
 	if again && p.frontal.Entries > 2*p.firstEntries {
 		return errStale // delayed pivots have come to cost more than a new transversal would
 	}
-	err := p.frontal.Factor(ctx, &p.matrix, tests, threads, maxEntries)
+	err := p.frontal.Factor(ctx, a.Values, tests, threads, maxEntries)
 	if p.cost.Entries = float64(p.frontal.Entries); !again {
 		p.firstEntries = p.frontal.Entries
+	}
+	if p.reloaded && err == nil && (!suitsScaling(p.frontal.Largest) || p.frontal.Rank < len(p.cols)) {
+		return errStale // only a fresh scaling can tell a small column from a dependent one
 	}
 	return err
 }

@@ -67,7 +67,7 @@ func (s *Solver) link() {
 	g.singletons, g.slotOf = buf.Reserve(g.singletons, blocks.Len()-len(s.factored)), buf.Resize(g.slotOf, n)
 	g.rowScale, g.inverse, g.colScale = buf.Filled(g.rowScale, n, 1), buf.Resize(g.inverse, n), buf.Resize(g.colScale, n)
 	for _, p := range s.parts {
-		if room -= len(p.source); p.frontal == nil {
+		if room -= p.entries; p.frontal == nil {
 			room += p.sparse.Nonzeros()
 		}
 		p.nameSlots(g)

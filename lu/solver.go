@@ -165,7 +165,7 @@ func (s *Solver) admit(op linalg.Operator) (same bool, err error) {
 func (s *Solver) factor(ctx context.Context, replay bool) error {
 	room := s.Settings.memoryLimit()
 	for _, p := range s.parts {
-		if err := p.factor(ctx, &s.engines, replay, s.Settings.Threads, room); err != nil {
+		if err := p.factor(ctx, s.a, &s.engines, replay, s.Settings.Threads, room); err != nil {
 			return err
 		}
 		if p.rank() < len(p.cols) && len(p.cols) < s.a.Cols {
@@ -187,7 +187,7 @@ func (s *Solver) summarize() Stats {
 	stats := Stats{Nonzeros: len(s.a.RowIdx), Rank: s.structuralRank, Blocks: s.blocks.Columns.Len()}
 	largest := 0
 	for _, p := range s.parts {
-		stats.Nonzeros += int(p.cost.Entries) - len(p.source)
+		stats.Nonzeros += int(p.cost.Entries) - p.entries
 		stats.Work += p.cost.Work
 		if s.state == factored && p.rank() < len(p.cols) {
 			stats.Rank = p.rank()

@@ -36,8 +36,9 @@ type Block struct {
 	// The diagonal is preferred whenever it passes.
 	Threshold float64
 	// Negligible, indexed by column name, is the magnitude up to which an
-	// entry counts as zero.
+	// entry counts as zero. If it is nil, Floor is that for every column.
 	Negligible []float64
+	Floor      float64
 	// Threads is the number of goroutines that a large update may use.
 	Threads int
 
@@ -96,7 +97,10 @@ func (b *Block) factorLeaf(from, to int) int {
 
 // choosePivot returns the row of the pivot for column k, or -1.
 func (b *Block) choosePivot(col []float64, k int) int {
-	least, negligible := b.Threshold*simd.MaxAbs(col[k:]), b.Negligible[b.Cols[k]]
+	least, negligible := b.Threshold*simd.MaxAbs(col[k:]), b.Floor
+	if b.Negligible != nil {
+		negligible = b.Negligible[b.Cols[k]]
+	}
 	if size := math.Abs(col[k]); size >= least && size > negligible {
 		return k
 	}

@@ -17,7 +17,7 @@ type Square struct {
 func (s *Square) Reset(n int) []float64 {
 	b := &s.block
 	b.A, b.Rows, b.Cols = buf.Resize(b.A, n*n), buf.Identity(b.Rows, n), buf.Identity(b.Cols, n)
-	b.PivotRows, b.PivotCols, b.Threshold, b.Negligible = n, n, 1, buf.Zeroed(b.Negligible, n)
+	b.PivotRows, b.PivotCols, b.Threshold = n, n, 1
 	s.x = buf.Resize(s.x, n)
 	return b.A
 }

@@ -2,6 +2,7 @@ package frontal
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/pattern"
@@ -10,24 +11,31 @@ import (
 
 // Analyze plans the fronts for a matrix with the pattern a, given the graph g of
 // A + Aᵀ and its tree, which it uses up. It allocates nothing for the factors' values.
-func (f *Factors) Analyze(a, g pattern.Pattern, t *Tree) {
+func (f *Factors) Analyze(a, g pattern.Pattern, t *Tree, threads int) {
 	*f = Factors{}
 	frontOf := f.formFronts(t)
 	position := buf.Inverse(t.count, f.Order)
+	var group sync.WaitGroup
+	if threads > 1 && len(a.Idx) > 50000 {
+		group.Go(func() { f.sortEntries(a, position, frontOf) })
+	} else {
+		f.sortEntries(a, position, frontOf)
+	}
 	f.findBorders(g, position)
-	f.placeEntries(a, position, frontOf)
+	group.Wait()
+	f.placeEntries(position)
 }
 
 // worthMerging weighs the zeros that merging a child's front into its parent's
 // would store against the assembly and the overhead that it would save.
 func worthMerging(childPivots, childBorder, parentPivots, parentBorder int32) bool {
 	const (
-		overhead    = 40 // of a front, in entries
-		zerosPerRow = 8  // bounds the memory that large fronts waste
+		overhead    = 50 // of a front, in entries
+		zerosPerRow = 3  // bounds the memory that large fronts waste
 	)
 	p, border := float64(childPivots), float64(childBorder)
 	zeros := 2 * p * float64(parentPivots+parentBorder-childBorder)
-	return zeros <= overhead+min(border*border/4, zerosPerRow*border)
+	return zeros <= overhead+min(border*border/8, zerosPerRow*border)
 }
 
 // formFronts groups the tree's nodes into fronts, and numbers the variables front
@@ -96,7 +104,9 @@ func (f *Factors) findBorders(g pattern.Pattern, position []int32) {
 				}
 			}
 		}
-		slices.Sort(border)
+		if len(border) >= longRun {
+			slices.Sort(border) // for runs in the parent
+		}
 		f.number(local, s)
 		for c := s.child; c != none; c = f.fronts[c].sibling {
 			child := &f.fronts[c]
@@ -117,8 +127,8 @@ func (f *Factors) number(local []int32, s *front) {
 	}
 }
 
-// placeEntries gives each entry of A to the front of its row or column, whichever comes first.
-func (f *Factors) placeEntries(a pattern.Pattern, position, frontOf []int32) {
+// sortEntries gives each entry of A to the front of its row or column, whichever comes first.
+func (f *Factors) sortEntries(a pattern.Pattern, position, frontOf []int32) {
 	next := make([]int32, len(f.fronts)+2)
 	for j, col := range position {
 		for _, i := range a.Line(int32(j)) {
@@ -137,10 +147,13 @@ func (f *Factors) placeEntries(a pattern.Pattern, position, frontOf []int32) {
 			*at++
 		}
 	}
-	local := position
+}
+
+// placeEntries renumbers the entries within their fronts.
+func (f *Factors) placeEntries(local []int32) {
 	for k := range f.fronts {
 		f.number(local, &f.fronts[k])
-		for p := next[k]; p < next[k+1]; p++ {
+		for p := f.entriesAt[k]; p < f.entriesAt[k+1]; p++ {
 			e := &f.entries[p]
 			e.row, e.col = local[e.row], local[e.col]
 		}

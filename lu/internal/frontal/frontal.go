@@ -13,15 +13,19 @@ package frontal
 import (
 	"cmp"
 	"context"
+	"runtime"
 	"sync/atomic"
 
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/parallel"
-	"github.com/perp/perp/internal/simd"
+	"github.com/perp/perp/internal/scale"
 	"github.com/perp/perp/internal/triangular"
-	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/lu/internal/order"
 )
+
+// collectEntries is the size of factors before which the garbage of the analysis
+// is collected, so that they take its place instead of adding to the peak.
+const collectEntries = 1 << 24
 
 // Factors is an analysis and the factors computed on it. Variables are numbered
 // by their place in Order.
@@ -32,23 +36,25 @@ type Factors struct {
 	Cost order.Cost
 	// Entries and Rank describe the last factorization.
 	Entries, Rank int
+	// Largest is its largest scaled entry of A.
+	Largest float64
 
-	fronts            []front // children before parents
-	borders, inParent []int32
-	entries           []entry
-	entriesAt         []int32
+	fronts             []front // children before parents
+	borders, inParent  []int32
+	entries            []entry
+	entriesAt          []int32
+	rowScale, colScale []float64
 
 	schedule
 	team parallel.Team
 
 	// These belong to the factorization in progress.
-	ctx        context.Context
-	values     []float64
-	threshold  float64
-	negligible []float64
-	spare      atomic.Int64 // the entries that delayed pivots may still add
-	allocated  bool
-	solveWork  []float64
+	ctx       context.Context
+	values    []float64
+	tests     triangular.Pivoting
+	spare     atomic.Int64 // the entries that delayed pivots may still add
+	widest    int
+	solveWork []float64
 }
 
 // entry sends the value at source in A to a place in a front.
@@ -89,31 +95,42 @@ func (f *Factors) Size(threads int) int {
 	return size
 }
 
-// Factor factors a, which has the pattern that was analysed. It refuses to pass maxEntries.
-func (f *Factors) Factor(ctx context.Context, a *linalg.CSC, tests triangular.Pivoting, threads, maxEntries int) error {
+// Source says where the values of the matrix come from, for all later factorizations.
+// Entry k of the analysed pattern is values[places[k]], times the scales of its
+// row and column; so no scaled copy of a large matrix has to be kept.
+func (f *Factors) Source(places []int32, scaling *scale.Scaling) {
+	for k := range f.entries {
+		f.entries[k].source = places[f.entries[k].source]
+	}
+	f.rowScale, f.colScale = make([]float64, len(f.Order)), make([]float64, len(f.Order))
+	buf.Gather(f.rowScale, scaling.Row, f.Order)
+	buf.Gather(f.colScale, scaling.Col, f.Order)
+}
+
+// Factor factors the matrix with the given values, whose scaled columns should
+// each have a largest entry near 1. It refuses to pass maxEntries.
+func (f *Factors) Factor(ctx context.Context, values []float64, tests triangular.Pivoting, threads, maxEntries int) error {
 	size := f.Size(threads)
 	if size > maxEntries {
 		return triangular.TooLarge(size, maxEntries)
 	}
-	if !f.allocated {
-		f.allocate()
+	if f.Entries == 0 && size > collectEntries {
+		runtime.GC()
 	}
-	f.ctx, f.values, f.threshold = ctx, a.Values, tests.Threshold
+	f.ctx, f.values, f.tests = ctx, values, tests
 	f.spare.Store(int64(maxEntries - size))
-	f.negligible = buf.Resize(f.negligible, a.Cols)
-	for k, j := range f.Order {
-		_, values := a.Column(int(j))
-		f.negligible[k] = max(tests.Negligible*simd.MaxAbs(values), 0x1p-1000)
-	}
-
 	f.team.Run(len(f.workers), len(f.workers), f)
 	f.workers[0].run(f, f.top, threads)
 	if spare := f.spare.Load(); spare < 0 || ctx.Err() != nil {
 		return cmp.Or(ctx.Err(), triangular.TooLarge(maxEntries-int(spare), maxEntries))
 	}
-	f.Entries, f.Rank = 0, 0
+	f.Entries, f.Rank, f.Largest = 0, 0, 0
+	for k := range f.workers {
+		f.Largest = max(f.Largest, f.workers[k].largest)
+	}
 	for k := range f.fronts {
 		f.Entries += len(f.fronts[k].factors)
+		f.widest = max(f.widest, f.fronts[k].size())
 		f.Rank += int(f.fronts[k].eliminated)
 	}
 	return nil
@@ -126,19 +143,6 @@ func (f *Factors) Do(worker int) {
 	for _, subtree := range w.subtrees {
 		w.run(f, subtree, 1)
 	}
-}
-
-// allocate gives every front room in one array. A front that takes in delayed
-// pivots outgrows its room, and gets storage of its own.
-func (f *Factors) allocate() {
-	values, names := make([]float64, int(f.Cost.Entries)), make([]int32, 2*len(f.Order))
-	for k := range f.fronts {
-		s := &f.fronts[k]
-		size, count := int(s.pivots)*int(s.pivots+2*s.borderSize), 2*s.pivots
-		s.factors, values = values[:size:size], values[size:]
-		s.names, names = names[:count:count], names[count:]
-	}
-	f.allocated = true
 }
 
 // Dependent returns the rows and columns that no front could eliminate.

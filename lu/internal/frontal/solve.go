@@ -13,7 +13,7 @@ import (
 // vectors while it is in cache. Dependent unknowns are zero.
 func (f *Factors) Solve(x, b []float64, trans bool) {
 	n := len(f.Order)
-	if f.solveWork = buf.Resize(f.solveWork, n); f.Rank < n {
+	if f.solveWork = buf.Resize(f.solveWork, f.widest); f.Rank < n {
 		clear(x)
 	}
 	for k := range f.fronts {

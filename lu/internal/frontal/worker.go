@@ -5,6 +5,7 @@ import (
 
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/dense"
+	"github.com/perp/perp/internal/scale"
 	"github.com/perp/perp/internal/simd"
 )
 
@@ -17,17 +18,21 @@ type worker struct {
 	block   dense.Block
 	stack   []float64
 	stacked int
+	largest float64
+	values  slab[float64]
+	names   slab[int32]
 	places  []int32 // of a child's variables in the front
 	runs    []int32 // where places stops being consecutive
 }
 
 func (w *worker) reset() {
+	w.largest = 0
 	w.block.A, w.stack, w.stacked = buf.Resize(w.block.A, w.frontRoom), buf.Resize(w.stack, max(w.stackRoom, len(w.stack))), 0
 }
 
 func (w *worker) run(f *Factors, fronts []int32, threads int) {
 	b := &w.block
-	b.Threshold, b.Negligible, b.Threads = f.threshold, f.negligible, threads
+	b.Threshold, b.Floor, b.Threads = f.tests.Threshold, f.tests.Negligible, threads
 	for turn, k := range fronts {
 		s := &f.fronts[k]
 		if f.spare.Load() < 0 || ((turn%32 == 0 || s.borderSize > 100) && f.ctx.Err() != nil) {
@@ -72,13 +77,15 @@ func (s *front) shifted(place int32) int32 {
 }
 
 func (w *worker) assembleEntries(f *Factors, s *front, entries []entry) {
-	a, m := w.block.A, s.size()
+	a, m, rows, cols, largest := w.block.A, s.size(), w.block.Rows, w.block.Cols, w.largest
 	for _, e := range entries {
 		if s.summed > s.pivots {
 			e.row, e.col = s.shifted(e.row), s.shifted(e.col)
 		}
-		a[int(e.col)*m+int(e.row)] = f.values[e.source]
+		v := f.values[e.source] * f.rowScale[rows[e.row]] * f.colScale[cols[e.col]]
+		a[int(e.col)*m+int(e.row)], largest = v, scale.Larger(largest, v)
 	}
+	w.largest = largest
 }
 
 func (w *worker) assembleChildren(f *Factors, s *front) {
@@ -153,9 +160,9 @@ func (w *worker) store(s *front) {
 	b := &w.block
 	m, p := s.size(), int(s.eliminated)
 	r := m - p
-	s.names = append(append(s.names[:0], b.Rows[:s.summed]...), b.Cols[:s.summed]...)
+	s.names = append(append(w.names.resize(s.names, 2*int(s.summed))[:0], b.Rows[:s.summed]...), b.Cols[:s.summed]...)
 	s.asPlanned = s.summed == s.pivots && s.eliminated == s.pivots && slices.IsSorted(s.rows()) && slices.IsSorted(s.cols())
-	s.factors = buf.Resize(s.factors, p*(m+r))
+	s.factors = w.values.resize(s.factors, p*(m+r))
 	copy(s.factors, b.A[:p*m])
 	if s.complement = nil; s.parent != none {
 		if w.stacked+r*r > len(w.stack) {
