@@ -61,8 +61,9 @@ func (p *part) plan(ctx context.Context, e *engines, settings *Settings, how pla
 			}
 		}
 	}
-	p.trusting = usable && weak > weakShare && p.ordering != ColumnMinimumDegree && p.strategy != Markowitz
-	if !usable && p.ordering != ColumnMinimumDegree && e.weighted.Find(ctx, &p.matrix) {
+	needsDiagonal := p.ordering != ColumnMinimumDegree || p.strategy == Multifrontal
+	p.trusting = usable && weak > weakShare && needsDiagonal && p.strategy != Markowitz
+	if !usable && needsDiagonal && e.weighted.Find(ctx, &p.matrix) {
 		p.permuteRows(e.weighted.LineOf)
 	}
 	e.graph.Build(pattern.Of(&p.matrix))
