@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/internal/scale"
 	"github.com/perp/perp/internal/simd"
 	"github.com/perp/perp/internal/triangular"
 	"github.com/perp/perp/linalg"
@@ -107,6 +108,9 @@ func (p *part) nameSlots(g *program) {
 		slot := p.rows[i]
 		p.slots[k], g.slotOf[p.cols[colOrder[k]]] = slot, slot
 		g.rowScale[slot], g.inverse[slot] = p.scaling.Row[i], p.scaling.Col[colOrder[k]]
+	}
+	if p.frontal != nil {
+		p.scaling = scale.Scaling{} // the fronts have their own copy
 	}
 }
 
