@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/perp/perp"
+	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
 	"github.com/perp/perp/model/nl"
 )
@@ -63,4 +64,89 @@ func ExampleSolveLCP() {
 	}
 	fmt.Println(result.Status, result.X, result.F)
 	// Output: solved [2 0] [0 3]
+}
+
+// tridiagonal is a linalg.LinearSolver for symmetric matrices with three diagonals.
+type tridiagonal struct {
+	a      *linalg.CSC
+	pivots []float64
+}
+
+func (s *tridiagonal) Prepare(_ context.Context, a linalg.Operator) error {
+	var ok bool
+	if s.a, ok = a.(*linalg.CSC); !ok {
+		return linalg.ErrNeedsEntries
+	}
+	s.pivots = make([]float64, s.a.Rows)
+	for i := range s.pivots {
+		if s.pivots[i] = s.a.At(i, i); i > 0 {
+			s.pivots[i] -= s.a.At(i, i-1) * s.a.At(i-1, i) / s.pivots[i-1]
+		}
+	}
+	return nil
+}
+
+func (s *tridiagonal) Solve(_ context.Context, x []float64, _ bool, b []float64) (linalg.SolveStats, error) {
+	copy(x, b)
+	for i := 1; i < len(x); i++ {
+		x[i] -= s.a.At(i, i-1) / s.pivots[i-1] * x[i-1]
+	}
+	for i := len(x) - 1; i >= 0; i-- {
+		if i+1 < len(x) {
+			x[i] -= s.a.At(i, i+1) * x[i+1]
+		}
+		x[i] /= s.pivots[i]
+	}
+	return linalg.SolveStats{}, nil
+}
+
+// A linear solver of your own can take the place of perp's.
+func ExampleSolve_linearSolver() {
+	settings := &mcp.Settings{
+		Method:          mcp.MethodSEMI,
+		NewLinearSolver: func() linalg.LinearSolver { return new(tridiagonal) },
+	}
+	m := mat.NewDense(3, 3, []float64{2, -1, 0, -1, 2, -1, 0, -1, 2})
+	result, err := perp.SolveLCP(context.Background(), m, []float64{-3, 0, 4}, settings)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s %s %.3f\n", result.Status, result.Linear, result.X)
+	// Output: solved custom [2.000 1.000 0.000]
+}
+
+// A string, held at height 1 at both ends, sags onto the floor. Its Jacobian is never formed.
+func ExampleSolve_matrixFree() {
+	const n = 99
+	// stiffness is symmetric, so it serves for its transpose too.
+	stiffness := func(dst, v []float64) {
+		for i := range v {
+			if dst[i] = 2 * v[i]; i > 0 {
+				dst[i] -= v[i-1]
+				dst[i-1] -= v[i]
+			}
+		}
+	}
+	problem := &mcp.Problem{
+		Size:  n,
+		Lower: make([]float64, n),
+		Func: func(f, x []float64) error {
+			stiffness(f, x)
+			for i := range f {
+				f[i] += 0.005 // the weight
+			}
+			f[0], f[n-1] = f[0]-1, f[n-1]-1
+			return nil
+		},
+		JacobianProduct: func(dst []float64, _ bool, _, v []float64) error {
+			stiffness(dst, v)
+			return nil
+		},
+	}
+	result, err := perp.Solve(context.Background(), problem, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s by %s: heights %.2f and %.2f\n", result.Status, result.Method, result.X[9], result.X[n/2])
+	// Output: solved by semi: heights 0.25 and 0.00
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/perp/perp"
 	table "github.com/perp/perp/internal/options"
 	"github.com/perp/perp/internal/testmodel"
 	"github.com/perp/perp/mcp"
@@ -65,11 +66,15 @@ func transcript(t *testing.T, text string) string {
 	}
 	logarithm := testmodel.Scalar(0, 50, math.Log, func(x float64) float64 { return 1 / x })
 	var log strings.Builder
-	for _, p := range []*mcp.Problem{fixed, far, hopeless, logarithm, read(t, "transport"), read(t, "billups"), testmodel.Obstacle(6)} {
+	for _, p := range []*mcp.Problem{fixed, far, hopeless, logarithm, read(t, "transport"), read(t, "billups"), testmodel.Obstacle(5), testmodel.Obstacle(12)} {
 		settings := options(t, text)
 		settings.Log = &log
-		result := solve(t, p, settings)
-		fmt.Fprintln(&log, result.Status, result.Residual)
+		if p.Size > 30 {
+			settings.Method, settings.Linear = mcp.MethodSEMI, mcp.BackendGMRES
+		}
+		if result, err := perp.Solve(t.Context(), p, settings); err == nil { // each method refuses the other's crash
+			fmt.Fprintln(&log, result.Status, result.Residual)
+		}
 	}
 	return log.String()
 }
@@ -77,7 +82,7 @@ func transcript(t *testing.T, text string) string {
 func TestEveryOptionHasAnEffect(t *testing.T) {
 	const base = "output_minor_iterations_frequency 2\n"
 	other := map[string]string{
-		"yes": "no", "no": "yes", "line": "arc", "arc": "line", "fischer": "normal", "pnewton": "none", "automatic": "always",
+		"yes": "no", "no": "yes", "line": "arc", "arc": "line", "fischer": "normal", "pnewton": "none", "automatic": "always", "chen_lambda": "0.6", "krylov_preconditioner": "none",
 		"convergence_tolerance": "0.1", "time_limit": "0", "proximal_perturbation": "3", "crash_minimum_dimension": "5",
 		"crash_nbchange_limit": "50", "gradient_step_limit": "0", "output_crash_iterations_frequency": "2", "output_major_iterations_frequency": "2",
 	}

@@ -4,7 +4,7 @@
 //
 // as they arise in economic equilibria, contact, games and optimality
 // conditions. Package mcp describes a problem, and the packages under model read
-// one from a file. The linear algebra beneath is usable alone: see lu, basis and pivot.
+// one from a file. The linear algebra beneath is usable alone: see lu, krylov, basis and pivot.
 package perp
 
 import (
@@ -17,6 +17,7 @@ import (
 	"github.com/perp/perp/mcp"
 	"github.com/perp/perp/solvers/lemke"
 	"github.com/perp/perp/solvers/path"
+	"github.com/perp/perp/solvers/semi"
 )
 
 // Solve solves p. Nil settings give the defaults.
@@ -30,13 +31,20 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Re
 	if settings != nil {
 		method = settings.Method
 	}
+	if method == "" || method == mcp.MethodAuto {
+		if method = mcp.MethodPATH; p != nil && p.Jacobian == nil {
+			method = mcp.MethodSEMI
+		}
+	}
 	switch method {
-	case "", mcp.MethodAuto, mcp.MethodPATH:
+	case mcp.MethodPATH:
 		return path.Solve(ctx, p, settings)
 	case mcp.MethodLemke:
 		return lemke.Solve(ctx, p, settings)
+	case mcp.MethodSEMI:
+		return semi.Solve(ctx, p, settings)
 	default:
-		return nil, fmt.Errorf("unknown method %q; choose auto, path or lemke", method)
+		return nil, fmt.Errorf("unknown method %q; choose auto, path, lemke or semi", method)
 	}
 }
 

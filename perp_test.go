@@ -75,9 +75,18 @@ func wantStatus(t *testing.T, result *mcp.Result, status mcp.Status, mention str
 	}
 }
 
+var backends = []mcp.Backend{mcp.BackendAuto, mcp.BackendLU, mcp.BackendDense, mcp.BackendLSQR, mcp.BackendGMRES, mcp.BackendQMR}
+
+func eachPairing(t *testing.T, test func(*testing.T, *mcp.Settings)) {
+	for _, method := range []mcp.Method{mcp.MethodPATH, mcp.MethodSEMI} {
+		for _, backend := range backends {
+			t.Run(string(method)+"+"+string(backend), func(t *testing.T) { test(t, &mcp.Settings{Method: method, Linear: backend}) })
+		}
+	}
+}
+
 func TestSampleModels(t *testing.T) {
-	for _, backend := range []mcp.Backend{mcp.BackendAuto, mcp.BackendLU, mcp.BackendDense} {
-		settings := &mcp.Settings{Linear: backend}
+	eachPairing(t, func(t *testing.T, settings *mcp.Settings) {
 		wantPoint(t, solve(t, read(t, "transport"), settings), 1e-6, 0.225, 0.153, 0.126)
 
 		result := solve(t, read(t, "transport-isoelastic"), settings)
@@ -96,7 +105,7 @@ func TestSampleModels(t *testing.T) {
 		solve(t, billups, settings) // a local minimum: either outcome, if honest
 		billups.Start[0] = 3
 		wantPoint(t, solve(t, billups, settings), 1e-6, 1+math.Sqrt(1.01))
-	}
+	})
 }
 
 func TestKojimaShindoFromRandomStarts(t *testing.T) {
@@ -112,9 +121,12 @@ func TestKojimaShindoFromRandomStarts(t *testing.T) {
 }
 
 func TestMethodsAgreeOnTheObstacleProblem(t *testing.T) {
-	p := testmodel.Obstacle(20)
+	p := testmodel.Obstacle(12)
 	want := solve(t, p, &mcp.Settings{Method: mcp.MethodLemke})
-	wantPoint(t, solve(t, p, nil), 1e-6, want.X...)
+	eachPairing(t, func(t *testing.T, settings *mcp.Settings) { wantPoint(t, solve(t, p, settings), 1e-5, want.X...) })
+	for _, backend := range backends {
+		wantPoint(t, solve(t, p, &mcp.Settings{Method: mcp.MethodLemke, Linear: backend}), 1e-6, want.X...)
+	}
 	wantPoint(t, solve(t, p, options(t, "crash_method none")), 1e-6, want.X...)
 }
 

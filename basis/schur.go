@@ -2,6 +2,7 @@ package basis
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -56,6 +57,9 @@ func (u *schur) solve(ctx context.Context, v *linalg.SparseVector, mode solveMod
 		u.correctTransposed(x)
 	}
 	stats, err := u.solver.Solve(ctx, x, mode == transposed, x)
+	if err == nil && stats.Stop == linalg.LeastSquares {
+		err = fmt.Errorf("basis: the matrix is singular: %w", linalg.ErrNotConverged)
+	}
 	u.solveWork = max(u.solveWork, stats.Work)
 	if mode == entering {
 		u.enteringY = append(u.enteringY[:0], x...)

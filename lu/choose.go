@@ -132,7 +132,7 @@ func (p *part) chooseOrder(ctx context.Context, e *engines, threads int) *fronta
 
 // weakDiagonal estimates the share of columns whose diagonal entry would fail as a first pivot.
 func (p *part) weakDiagonal() float64 {
-	return order.Share(len(p.cols), func(j int) bool { return math.Abs(p.matrix.At(j, j)) < diagonalThreshold })
+	return pattern.Share(len(p.cols), func(j int) bool { return math.Abs(p.matrix.At(j, j)) < diagonalThreshold })
 }
 
 // permuteRows moves each row i to place[i].

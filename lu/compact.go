@@ -2,8 +2,8 @@ package lu
 
 import (
 	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/internal/pattern"
 	"github.com/perp/perp/linalg"
-	"github.com/perp/perp/lu/internal/order"
 )
 
 // zeroShare is the share of stored zeros from which leaving them out repays a copy of the matrix.
@@ -20,7 +20,7 @@ type compaction struct {
 
 // start returns the matrix to analyse in place of a.
 func (c *compaction) start(a *linalg.CSC) *linalg.CSC {
-	if c.active = !c.keep && a.Cols > smallMatrix && order.Share(len(a.Values), func(p int) bool { return a.Values[p] == 0 }) > zeroShare; !c.active {
+	if c.active = !c.keep && a.Cols > smallMatrix && pattern.Share(len(a.Values), func(p int) bool { return a.Values[p] == 0 }) > zeroShare; !c.active {
 		return a
 	}
 	m := &c.matrix

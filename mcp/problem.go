@@ -15,9 +15,9 @@ import (
 // zero, or is positive with x[i] at its lower bound, or negative with x[i] at
 // its upper bound.
 //
-// The solvers change nothing in a Problem, and call Func and Jacobian only at
-// points within the bounds. Neither function may keep its arguments or change
-// x. Either may report that x is outside its domain, by returning an error or
+// The solvers change nothing in a Problem, and call its functions only at
+// points within the bounds. None of those may keep its arguments or change
+// x. Each may report that x is outside its domain, by returning an error or
 // by giving a value that is not finite; the search then backs off.
 type Problem struct {
 	// Size is the number of variables.
@@ -32,6 +32,10 @@ type Problem struct {
 	Func func(f, x []float64) error
 	// Jacobian sets values to the derivatives of F at x, in the order of Pattern.
 	Jacobian func(values, x []float64) error
+	// JacobianProduct serves in place of a nil Jacobian, for the semi method and an
+	// iterative back end. It sets dst to J·v, or to Jᵀ·v if trans is set, where J is
+	// the Jacobian at x. Pattern and Constant are then not used.
+	JacobianProduct func(dst []float64, trans bool, x, v []float64) error
 	// Pattern holds the places (i, j) where F[i] may depend on x[j]. Its Values
 	// are not used. Nil means all places, with (i, j) at values[i+j*Size].
 	Pattern *linalg.CSC
@@ -90,9 +94,9 @@ func (p *Problem) validate() error {
 		return errors.New("it is nil")
 	case p.Size < 0:
 		return fmt.Errorf("its Size is %d", p.Size)
-	case p.Func == nil || p.Jacobian == nil:
-		return errors.New("it needs both Func and Jacobian")
-	case p.Pattern == nil && p.Size > maxDenseSize:
+	case p.Func == nil || (p.Jacobian == nil && p.JacobianProduct == nil):
+		return errors.New("it needs Func, and either Jacobian or JacobianProduct")
+	case p.Jacobian != nil && p.Pattern == nil && p.Size > maxDenseSize:
 		return fmt.Errorf("with %d variables it needs a Pattern", p.Size)
 	}
 	n, entries := p.Size, p.Size*p.Size

@@ -44,7 +44,7 @@ type Result struct {
 	// Residual is the largest |mid(x−l, x−u, F)|, or +Inf if F could not be evaluated.
 	Residual float64
 
-	// Method and Linear are the method and back end that ran.
+	// Method and Linear are the method and back end that ran last.
 	Method Method
 	Linear Backend
 	Stats  Stats
@@ -60,6 +60,8 @@ type Stats struct {
 	Factorizations      int
 	FunctionEvaluations int
 	JacobianEvaluations int
+	// LinearIterations counts the steps of iterative back ends, outside pivoting.
+	LinearIterations int
 	// PresolvedSize is the number of variables that the method worked on.
 	PresolvedSize int
 	Runtime       time.Duration

@@ -24,6 +24,8 @@ const (
 	MethodPATH Method = "path"
 	// MethodLemke is Lemke's method alone, for linear problems.
 	MethodLemke Method = "lemke"
+	// MethodSEMI is a semismooth Newton method, which solves one linear system for each step.
+	MethodSEMI Method = "semi"
 )
 
 // Backend names a linear solver. The zero value means BackendAuto.
@@ -36,6 +38,10 @@ const (
 	BackendLU Backend = "lu"
 	// BackendDense is the dense LU factorization of package lu.
 	BackendDense Backend = "dense"
+	// BackendLSQR, BackendGMRES and BackendQMR are the iterative methods of package krylov.
+	BackendLSQR  Backend = "lsqr"
+	BackendGMRES Backend = "gmres"
+	BackendQMR   Backend = "qmr"
 	// BackendCustom is reported in a Result when Settings.NewLinearSolver was given.
 	BackendCustom Backend = "custom"
 )

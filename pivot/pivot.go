@@ -18,6 +18,7 @@ import (
 
 	"github.com/perp/perp/basis"
 	"github.com/perp/perp/internal/box"
+	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/check"
 	"github.com/perp/perp/linalg"
 )
@@ -58,7 +59,8 @@ const (
 	Cycled
 	// PivotLimit means that the limit on pivots was reached.
 	PivotLimit
-	// Singular means that the basis became singular beyond repair.
+	// Singular means that the basis became singular beyond repair, or that an iterative
+	// solver failed on it. In that case the point is left where it started.
 	Singular
 	// Inaccurate means that the path ended, but rounding error had carried it out of bounds.
 	Inaccurate
@@ -127,6 +129,9 @@ func (s *Solver) Solve(ctx context.Context, z []float64, p *Problem, settings *S
 	result, err := s.path.run(ctx, z, p.M, p.Q, &s.bounds, settings)
 	if errors.Is(err, errFreeBlockSingular) {
 		result, err = s.solveSplit(ctx, z, p, settings)
+	}
+	if errors.Is(err, linalg.ErrNotConverged) { // an iterative solver cannot say which columns to repair
+		result, err = Result{Status: Singular, Pivots: result.Pivots, Remaining: 1, Slack: buf.Zeroed(s.path.result.Slack, len(z))}, nil
 	}
 	result.Factorizations = s.path.basis.Stats().Factorizations - before
 	return result, err

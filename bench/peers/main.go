@@ -34,7 +34,7 @@ var (
 // bench is a folder for the drivers and their input.
 type bench struct{ dir string }
 
-var suites = map[string]func(*bench) error{"gemm": (*bench).gemm, "lu": (*bench).lu}
+var suites = map[string]func(*bench) error{"gemm": (*bench).gemm, "lu": (*bench).lu, "krylov": (*bench).krylov, "product": (*bench).product}
 
 func main() {
 	log.SetFlags(0)

@@ -31,8 +31,8 @@ func (f *flags) define() *pflag.FlagSet {
 	set := pflag.NewFlagSet("perp", pflag.ContinueOnError)
 	set.SetOutput(io.Discard)
 	set.SortFlags = false
-	set.StringVar((*string)(&f.settings.Method), "method", "auto", "solution `METHOD`: auto, path or lemke")
-	set.StringVar((*string)(&f.settings.Linear), "linear", "auto", "linear `SOLVER`: auto, lu or dense")
+	set.StringVar((*string)(&f.settings.Method), "method", "auto", "solution `METHOD`: auto, path, lemke or semi")
+	set.StringVar((*string)(&f.settings.Linear), "linear", "auto", "linear `SOLVER`: auto, lu, dense, lsqr, gmres or qmr")
 	set.Float64Var(&f.tolerance, "tol", 1e-6, "largest residual that counts as solved; for linsolve, backward error (there 1e-10)")
 	set.DurationVar(&f.timeLimit, "time-limit", time.Hour, "stop after this long, as in 90s or 2m")
 	set.IntVar(&f.settings.Threads, "threads", 0, "use at most `N` cores (default all)")
@@ -83,6 +83,6 @@ func (f *flags) configure(set *pflag.FlagSet) error {
 	if set.Changed("time-limit") {
 		f.settings.TimeLimit = f.timeLimit
 	}
-	f.options = options.Resolve(f.settings.Options())
+	f.options = options.Resolve(nil, f.settings.Options())
 	return nil
 }

@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -24,27 +22,6 @@ const (
 	// refinements is the number of steps allowed when a plain solve is not accurate enough.
 	refinements = 5
 )
-
-// linearAnswer is the outcome of linsolve. Rows and columns count from 1, as in the file.
-type linearAnswer struct {
-	Status          string      `json:"status"`
-	Reason          string      `json:"reason,omitempty"`
-	Linear          mcp.Backend `json:"linear"`
-	Strategy        lu.Strategy `json:"strategy,omitempty"`
-	Ordering        lu.Ordering `json:"ordering,omitempty"`
-	Size            int         `json:"size"`
-	Rank            *int        `json:"rank,omitempty"`
-	DependentRows   []int       `json:"dependent_rows,omitempty"`
-	DependentCols   []int       `json:"dependent_columns,omitempty"`
-	FactorNonzeros  int         `json:"factor_nonzeros"`
-	Condition       number      `json:"condition,omitempty"`
-	BackwardError   number      `json:"backward_error"`
-	Iterations      int         `json:"iterations"`
-	FactorSeconds   float64     `json:"factor_seconds"`
-	RefactorSeconds float64     `json:"refactor_seconds"`
-	SolveSeconds    float64     `json:"solve_seconds"`
-	X               numbers     `json:"x"`
-}
 
 // linearRun is one use of linsolve.
 type linearRun struct {
@@ -64,6 +41,9 @@ func (c *command) linsolve(ctx context.Context) (status int, err error) {
 		return 0, errors.New("--sol and --method are for solve; linsolve takes --linear")
 	}
 	r := &linearRun{command: c, answer: linearAnswer{Status: string(mcp.Solved), BackwardError: number(math.NaN())}}
+	if c.settings.Linear == mcp.BackendAuto {
+		c.settings.Linear = mcp.BackendLU // with no Newton steps to be inexact in, only a factorization gives the rank too
+	}
 	if r.backend, err = backend.Choose(&c.settings, &c.options); err != nil {
 		return 0, err
 	}
@@ -126,6 +106,9 @@ func (r *linearRun) factor(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	if _, iterative := r.solver.(linalg.IterativeSolver); iterative {
+		return nil
+	}
 	if answer.Rank, answer.FactorNonzeros = &answer.Size, answer.Size*answer.Size; singular != nil {
 		answer.Status, answer.Reason, answer.Rank = "singular", singular.Error(), &singular.Rank
 		for k, j := range singular.DependentCols {
@@ -142,7 +125,7 @@ func (r *linearRun) factor(ctx context.Context) (err error) {
 	return err
 }
 
-// solve times the solves, with refinement if they miss the tolerance without it.
+// solve times the solves, and again with more care if they miss the tolerance.
 func (r *linearRun) solve(ctx context.Context) (err error) {
 	answer, n, tolerance := &r.answer, r.a.Rows, cmp.Or(r.settings.Tolerance, linearTolerance)
 	answer.X = make(numbers, n*len(r.b))
@@ -150,8 +133,12 @@ func (r *linearRun) solve(ctx context.Context) (err error) {
 		answer.SolveSeconds = r.fastest(ctx, "solve", func(ctx context.Context) bool {
 			for k := 0; k < len(r.b) && err == nil; k++ {
 				var stats linalg.SolveStats
-				stats, err = r.solver.Solve(ctx, answer.X[k*n:][:n], false, r.b[k])
-				answer.Iterations = max(answer.Iterations, stats.Iterations)
+				if stats, err = r.solver.Solve(ctx, answer.X[k*n:][:n], false, r.b[k]); errors.Is(err, linalg.ErrNotConverged) {
+					err = nil // the backward error is the judge
+				}
+				if k == 0 || stats.Iterations > answer.Iterations {
+					answer.Iterations, answer.Stop = stats.Iterations, stats.Stop
+				}
 			}
 			return err == nil
 		}).Seconds()
@@ -160,9 +147,18 @@ func (r *linearRun) solve(ctx context.Context) (err error) {
 			answer.BackwardError = max(answer.BackwardError, number(backwardError(r.a, answer.X[k*n:][:n], b)))
 		}
 	}
-	attempt()
-	if sparse, ok := r.solver.(*lu.Solver); ok && err == nil && answer.Reason == "" && !(float64(answer.BackwardError) <= tolerance/10) {
+	iterative, _ := r.solver.(linalg.IterativeSolver)
+	sparse, _ := r.solver.(*lu.Solver)
+	if iterative != nil {
+		iterative.SetTolerance(tolerance / 4)
+	}
+	switch attempt(); {
+	case err != nil || answer.Reason != "":
+	case sparse != nil && !(float64(answer.BackwardError) <= tolerance/10):
 		sparse.Settings.Refinements = refinements
+		attempt()
+	case answer.Stop == linalg.Converged && float64(answer.BackwardError) > tolerance: // it measured a scaled residual
+		iterative.SetTolerance(tolerance / 1e4)
 		attempt()
 	}
 	if answer.Reason == "" && !(float64(answer.BackwardError) <= tolerance) {
@@ -182,36 +178,4 @@ func backwardError(a *linalg.CSC, x, b []float64) float64 {
 		return 0
 	}
 	return size / (floats.Norm(rowSums, inf)*floats.Norm(x, inf) + floats.Norm(b, inf))
-}
-
-func (r *linearRun) print() error {
-	answer := &r.answer
-	text := fmt.Appendf(nil, "matrix: order %d, %d entries\n", answer.Size, len(r.a.Values))
-	if answer.X != nil {
-		elapsed := func(seconds float64) time.Duration { return time.Duration(seconds * 1e9).Round(time.Microsecond) }
-		text = fmt.Appendf(text, "factors: %d entries, by %s\n", answer.FactorNonzeros,
-			strings.Join(strings.Fields(fmt.Sprint(answer.Linear, " ", answer.Strategy, " ", answer.Ordering)), ", "))
-		if answer.Condition != 0 {
-			text = fmt.Appendf(text, "condition estimate: %.2g\n", answer.Condition)
-		}
-		text = fmt.Appendf(text, "time: factor %v, refactor %v, solve %v\n\n", elapsed(answer.FactorSeconds), elapsed(answer.RefactorSeconds), elapsed(answer.SolveSeconds))
-		for i := range min(answer.Size, maxListed) {
-			text = fmt.Appendf(text, "x[%d]", i+1)
-			for k := range r.b {
-				text = fmt.Appendf(text, " %.10g", answer.X[k*answer.Size+i])
-			}
-			text = append(text, '\n')
-		}
-		if answer.Size > maxListed {
-			text = fmt.Appendf(text, "... and %d more; --json gives them all\n", answer.Size-maxListed)
-		}
-	}
-	if cols := answer.DependentCols; cols != nil {
-		text = fmt.Appendf(text, "\n%d dependent columns, starting with %v", len(cols), cols[:min(len(cols), 10)])
-	}
-	if answer.Reason != "" {
-		text = fmt.Appendf(text, "\n%s", answer.Reason)
-	}
-	_, err := r.stdout.Write(fmt.Appendf(text, "\n%s: backward error %.2e\n", answer.Status, answer.BackwardError))
-	return err
 }

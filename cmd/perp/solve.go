@@ -100,6 +100,7 @@ func (c *command) printSolveJSON(m model, result *mcp.Result, took time.Duration
 		MajorIterations     int         `json:"major_iterations"`
 		CrashIterations     int         `json:"crash_iterations"`
 		Pivots              int         `json:"pivots"`
+		LinearIterations    int         `json:"linear_iterations"`
 		Restarts            int         `json:"restarts"`
 		FunctionEvaluations int         `json:"function_evaluations"`
 		JacobianEvaluations int         `json:"jacobian_evaluations"`
@@ -109,7 +110,7 @@ func (c *command) printSolveJSON(m model, result *mcp.Result, took time.Duration
 		F                   numbers     `json:"f"`
 	}{
 		result.Status, result.Reason, result.Warnings, result.Method, result.Linear, number(result.Residual), took.Seconds(),
-		stats.MajorIterations, stats.CrashIterations, stats.Pivots, stats.Restarts, stats.FunctionEvaluations, stats.JacobianEvaluations,
+		stats.MajorIterations, stats.CrashIterations, stats.Pivots, stats.LinearIterations, stats.Restarts, stats.FunctionEvaluations, stats.JacobianEvaluations,
 		len(result.X), stats.PresolvedSize, x, f,
 	})
 }

@@ -2,11 +2,14 @@
 package backend
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 
 	"github.com/perp/perp/basis"
 	"github.com/perp/perp/internal/options"
+	"github.com/perp/perp/krylov"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/lu"
 	"github.com/perp/perp/mcp"
@@ -14,45 +17,71 @@ import (
 
 // Choice is a back end with its options.
 type Choice struct {
+	name     mcp.Backend
+	used     *mcp.Backend
 	settings *mcp.Settings
 	options  *options.Values
 }
 
 // Choose checks the back end that the settings name.
 func Choose(settings *mcp.Settings, values *options.Values) (Choice, error) {
-	switch settings.Linear {
-	case "", mcp.BackendAuto, mcp.BackendLU, mcp.BackendDense:
+	name := cmp.Or(settings.Linear, mcp.BackendAuto)
+	switch name {
+	case mcp.BackendAuto, mcp.BackendLU, mcp.BackendDense, mcp.BackendLSQR, mcp.BackendGMRES, mcp.BackendQMR:
 	default:
-		return Choice{}, fmt.Errorf("unknown linear solver %q; choose auto, lu or dense", settings.Linear)
+		return Choice{}, fmt.Errorf("unknown linear solver %q; choose auto, lu, dense, lsqr, gmres or qmr", name)
 	}
 	if values.LU.Strategy == string(lu.Markowitz) && values.LU.Ordering != options.Automatic {
 		return Choice{}, errors.New("lu_strategy markowitz takes no lu_ordering")
 	}
-	return Choice{settings, values}, nil
+	if settings.NewLinearSolver != nil {
+		name = mcp.BackendCustom
+	}
+	used := name
+	if name == mcp.BackendAuto {
+		used = mcp.BackendLU
+		if values.LU.Strategy != options.Automatic || values.LU.Ordering != options.Automatic {
+			name = used
+		}
+	}
+	return Choice{name, &used, settings, values}, nil
 }
 
-// Name returns the back end's name for a result.
-func (c Choice) Name() mcp.Backend {
-	switch {
-	case c.settings.NewLinearSolver != nil:
-		return mcp.BackendCustom
-	case c.settings.Linear == mcp.BackendDense:
-		return mcp.BackendDense
-	default:
-		return mcp.BackendLU
+// Name returns the back end, or under auto the one that it last took.
+func (c Choice) Name() mcp.Backend { return *c.used }
+
+// AcceptsProducts says why the back end cannot work from products alone, if it cannot.
+func (c Choice) AcceptsProducts() error {
+	if c.name == mcp.BackendLU || c.name == mcp.BackendDense {
+		return fmt.Errorf("the %s back end needs the Jacobian's entries, and this problem gives only products; choose auto, lsqr, gmres or qmr", c.name)
 	}
+	if p := c.options.Krylov.Preconditioner; p != options.Automatic && p != options.None {
+		return fmt.Errorf("the %s preconditioner needs the Jacobian's entries, and this problem gives only products; choose none, or give a solver with a preconditioner of your own", p)
+	}
+	return nil
 }
 
 // New returns a solver.
 func (c Choice) New() linalg.LinearSolver {
-	switch c.Name() {
+	switch c.name {
 	case mcp.BackendCustom:
-		return c.settings.NewLinearSolver()
+		return cmp.Or[linalg.LinearSolver](c.settings.NewLinearSolver(), missing{})
+	case mcp.BackendAuto:
+		return &auto{choice: c, direct: lu.Solver{Settings: c.sparse()}}
+	case mcp.BackendLU:
+		return &lu.Solver{Settings: c.sparse()}
 	case mcp.BackendDense:
 		return &lu.Dense{}
 	default:
-		return &lu.Solver{Settings: c.sparse()}
+		return c.newIterative(c.name)
 	}
+}
+
+// missing stands in for the nil that a user's function returned.
+type missing struct{ linalg.LinearSolver }
+
+func (missing) Prepare(context.Context, linalg.Operator) error {
+	return errors.New("the function NewLinearSolver returned nil")
 }
 
 func (c Choice) sparse() lu.Settings {
@@ -67,10 +96,23 @@ func (c Choice) sparse() lu.Settings {
 	return settings
 }
 
-// ForBasis returns the settings for pivoting.
+// ForBasis returns the settings for pivoting, which under auto always factors.
 func (c Choice) ForBasis() basis.Settings {
-	if c.Name() == mcp.BackendLU {
+	if c.name == mcp.BackendAuto || c.name == mcp.BackendLU {
 		return basis.Settings{LU: c.sparse()}
 	}
 	return basis.Settings{LinearSolver: c.New()}
+}
+
+// leastSquaresIterations bounds the cost of a direction that is only a fallback.
+const leastSquaresIterations = 2000
+
+// NewLeastSquares returns a solver for singular systems. It scales no rows, so
+// that each of its iterates lowers the residual as given.
+func (c Choice) NewLeastSquares() linalg.IterativeSolver {
+	limit := c.options.Krylov.Limit
+	if limit == options.Auto {
+		limit = leastSquaresIterations
+	}
+	return &krylov.LSQR{Settings: krylov.Settings{Threads: c.settings.Threads, MaxIterations: limit}}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/internal/simd"
 )
 
 // Square is a small square matrix, factored with partial pivoting.
@@ -17,7 +18,7 @@ type Square struct {
 func (s *Square) Reset(n int) []float64 {
 	b := &s.block
 	b.A, b.Rows, b.Cols = buf.Resize(b.A, n*n), buf.Identity(b.Rows, n), buf.Identity(b.Cols, n)
-	b.PivotRows, b.PivotCols, b.Threshold = n, n, 1
+	b.PivotRows, b.PivotCols, b.Threshold, b.Floor = n, n, 1, 0
 	s.x = buf.Resize(s.x, n)
 	return b.A
 }
@@ -33,6 +34,12 @@ func (s *Square) Factor(ctx context.Context) float64 {
 		logDet += math.Log(math.Abs(s.block.A[k*n+k]))
 	}
 	return logDet
+}
+
+// Regular factors the matrix, and reports whether every pivot stands clear of rounding error.
+func (s *Square) Regular(ctx context.Context) bool {
+	s.block.Floor = 1e-12 * simd.MaxAbs(s.block.A)
+	return s.block.Factor(ctx) == len(s.x)
 }
 
 // Solve overwrites v with the solution for the matrix or its transpose.

@@ -21,8 +21,12 @@ import (
 // Method is a solution method.
 type Method struct {
 	Name mcp.Method
-	// Accepts, if not nil, says why the method cannot take a problem.
-	Accepts func(*System) error
+	// Defaults, if not nil, changes the options before the user's apply.
+	Defaults func(*options.Values)
+	// NeedsEntries says that the method cannot work from products alone.
+	NeedsEntries bool
+	// Accepts, if not nil, says why the method cannot take the problem or the options.
+	Accepts func(*Run) error
 	// Iterate returns nil once it has evaluated a solution, and otherwise a
 	// *Stop or the error that ended it.
 	Iterate func(*Run) error
@@ -31,18 +35,26 @@ type Method struct {
 // Solve applies the method to p. It returns an error only for invalid arguments.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method Method) (*mcp.Result, error) {
 	r := &Run{settings: cmp.Or(settings, &mcp.Settings{}), began: time.Now()}
-	if err := cmp.Or(p.Validate(), r.configure()); err != nil {
+	if err := cmp.Or(p.Validate(), r.configure(method)); err != nil {
 		return nil, err
+	}
+	if p.Jacobian == nil {
+		if method.NeedsEntries {
+			return nil, fmt.Errorf("the %s method needs the Jacobian's entries, and this problem gives only products; use semi", method.Name)
+		}
+		if err := r.Backend.AcceptsProducts(); err != nil {
+			return nil, err
+		}
 	}
 	limited := &deadline{Context: ctx, at: r.began.Add(cmp.Or(r.settings.TimeLimit, time.Hour))}
 	defer limited.release()
 	r.Ctx = limited
 
-	s := solve{Run: r, result: &mcp.Result{Method: method.Name, Linear: r.Backend.Name()}}
+	s := solve{Run: r, result: &mcp.Result{Method: method.Name}}
 	ended := s.begin(withPattern(p))
 	if ended == nil {
 		if method.Accepts != nil {
-			if err := method.Accepts(&r.System); err != nil {
+			if err := method.Accepts(r); err != nil {
 				return nil, err
 			}
 		}
@@ -54,7 +66,7 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method M
 	return s.conclude(ended), nil
 }
 
-func (r *Run) configure() (err error) {
+func (r *Run) configure(method Method) (err error) {
 	s := r.settings
 	switch {
 	case !(s.Tolerance >= 0) || math.IsInf(s.Tolerance, 0):
@@ -62,7 +74,7 @@ func (r *Run) configure() (err error) {
 	case s.TimeLimit < 0 || s.Threads < 0:
 		return fmt.Errorf("the time limit (%v) and the thread count (%d) must not be negative", s.TimeLimit, s.Threads)
 	}
-	r.Options = options.Resolve(s.Options())
+	r.Options = options.Resolve(method.Defaults, s.Options())
 	r.Options.Tolerance = cmp.Or(s.Tolerance, r.Options.Tolerance)
 	r.Options.TimeLimit = cmp.Or(s.TimeLimit.Seconds(), r.Options.TimeLimit)
 	r.log.w = s.Log
@@ -96,12 +108,12 @@ func (s *solve) begin(p *mcp.Problem) error {
 	}
 	s.logOpening()
 
-	if s.Options.Preprocess {
+	if s.Options.Preprocess && !o.MatrixFree {
 		s.reduction = presolve.Reduce(p, &o.Box, s.point.X)
 	}
 	if s.reduction == nil {
 		s.System = *o
-		s.J.Values, s.jacobian = nil, nil // the log's own Jacobian must not change the counts
+		s.J.Values, s.jacobian, s.probed = nil, nil, nil // the log's own Jacobian must not change the counts
 		s.Start = s.NewPoint()
 		s.Start.Set(&s.point)
 	} else {
@@ -167,7 +179,7 @@ func (s *solve) conclude(ended error) *mcp.Result {
 		result.Reason += "; the largest error is in row " + s.original.RowName(s.point.Worst)
 	}
 	s.Stats.Runtime = time.Since(s.began)
-	result.Stats = s.Stats
+	result.Stats, result.Linear = s.Stats, s.Backend.Name()
 	s.logClosing()
 	return result
 }

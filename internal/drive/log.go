@@ -75,8 +75,11 @@ func (s *solve) logOpening() {
 		return
 	}
 	out := &s.Options.Output
-	s.Logf(out.All, "%s method: %d variables, %d Jacobian entries, starting residual %.3e",
-		s.result.Method, s.original.N, len(s.original.J.RowIdx), s.point.Residual)
+	jacobian := fmt.Sprint(len(s.original.J.RowIdx), " Jacobian entries")
+	if s.original.MatrixFree {
+		jacobian = "matrix-free"
+	}
+	s.Logf(out.All, "%s method: %d variables, %s, starting residual %.3e", s.result.Method, s.original.N, jacobian, s.point.Residual)
 	for _, option := range options.Table {
 		s.Logf(out.Options && !option.Ignored(), "  %s %s", option.Name, option.Get(&s.Options))
 	}
@@ -101,5 +104,20 @@ func (s *solve) logClosing() {
 	s.Logf(out.Summary, "iterations: %d crash, %d major, %d pivots, %d gradient steps, %d restarts; evaluations: %d of F, %d of the Jacobian",
 		stats.CrashIterations, stats.MajorIterations, stats.Pivots, stats.GradientSteps, stats.Restarts,
 		stats.FunctionEvaluations, stats.JacobianEvaluations)
+	s.Logf(out.Summary && stats.LinearIterations > 0, "%s took %d iterations in all", s.result.Linear, stats.LinearIterations)
 	s.Logf(out.Errors && s.result.Reason != "", "stopped: %s", s.result.Reason)
+}
+
+// LogRestart writes the options in which a restart differs from the user's.
+func (r *Run) LogRestart(changed *options.Values) {
+	if !r.Logging(r.Options.Output.Restarts) {
+		return
+	}
+	line := ""
+	for _, option := range options.Table {
+		if value := option.Get(changed); value != option.Get(&r.Options) {
+			line += " " + option.Name + " " + value + ";"
+		}
+	}
+	r.Logf(true, "restart %d:%s", r.Stats.Restarts, line)
 }

@@ -24,10 +24,10 @@ func (s *solve) report(when string, parts options.Report) {
 		s.Logf(true, "%s", o.describeFault("the "+when+" point"))
 		return
 	}
-	if parts.PointStatistics {
+	if parts.PointStatistics && !o.MatrixFree {
 		s.reportLargest(when)
 	}
-	if parts.Scaling {
+	if parts.Scaling && !o.MatrixFree {
 		s.reportScaling(when)
 	}
 	if parts.Merits {
@@ -88,7 +88,7 @@ func (s *solve) reportMerits(when string) {
 		size, _ := largest(work)
 		return size
 	}
-	merit.FischerGradient(g, work, &o.Box, p.X, p.F, &o.J)
+	merit.Burmeister{}.Gradient(g, work, make([]float64, o.N), &o.Box, p.X, p.F, o.Jacobian())
 	gradient, _ := largest(g)
 	s.Logf(true, "%s errors: minimum map %.1e, normal map %.1e, complementarity %.1e, Fischer %.1e, its gradient %.1e",
 		when, measure((*box.Box).MinMap), measure(merit.Normal), measure(merit.Complementarity), measure(merit.Fischer), gradient)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/perp/perp/internal/box"
+	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/check"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
@@ -34,6 +35,8 @@ type System struct {
 	box.Box
 	// J is the Jacobian at the point last given to Linearize.
 	J linalg.CSC
+	// MatrixFree says that the problem gives only products, and J is empty.
+	MatrixFree bool
 	// Linear says that J is the same everywhere.
 	Linear bool
 
@@ -41,6 +44,7 @@ type System struct {
 	named    *mcp.Problem // the problem that the user gave
 	numbers  []int32      // the user's number of each variable, or nil if the same
 	jacobian []float64    // the point of J; empty if J is not valid
+	probed   []float64
 	// fault and faultAt describe the last failed evaluation.
 	fault   error
 	faultAt struct{ row, col int }
@@ -48,9 +52,12 @@ type System struct {
 
 // load returns the first variable whose bounds admit no value, or -1.
 func (s *System) load(p *mcp.Problem) int {
-	s.N, s.problem, s.named, s.J = p.Size, p, p, *p.Pattern
-	s.J.Values = nil
-	s.Linear = len(s.J.RowIdx) == len(p.Constant) && p.Constant != nil && !slices.Contains(p.Constant, false)
+	s.N, s.problem, s.named = p.Size, p, p
+	if s.MatrixFree = p.Jacobian == nil; !s.MatrixFree {
+		s.J = *p.Pattern
+		s.J.Values = nil
+	}
+	s.Linear = !s.MatrixFree && len(s.J.RowIdx) == len(p.Constant) && p.Constant != nil && !slices.Contains(p.Constant, false)
 	return s.Set(p.Size, p.Lower, p.Upper)
 }
 
@@ -79,6 +86,9 @@ func (s *System) hasJacobianAt(x []float64) bool {
 
 // linearize sets J, and reports whether it is defined at x.
 func (s *System) linearize(x []float64) bool {
+	if s.MatrixFree {
+		return s.probe(x)
+	}
 	if s.J.Values == nil {
 		s.J.Values = make([]float64, len(s.J.RowIdx))
 	}
@@ -92,6 +102,38 @@ func (s *System) linearize(x []float64) bool {
 	}
 	s.jacobian = append(s.jacobian, x...)
 	return true
+}
+
+// Jacobian returns the Jacobian at the point last given to Linearize, with entries or without.
+func (s *System) Jacobian() linalg.Operator {
+	if s.MatrixFree {
+		return (*products)(s)
+	}
+	return &s.J
+}
+
+// products is a matrix-free Jacobian. A product that fails is NaN, which no step survives.
+type products System
+
+func (s *products) Dims() (rows, cols int) { return s.N, s.N }
+
+func (s *products) MulVecTo(dst []float64, trans bool, v []float64) {
+	if s.problem.JacobianProduct(dst, trans, s.jacobian, v) != nil {
+		buf.Filled(dst, len(dst), math.NaN())
+	}
+}
+
+// probe makes x the point of a matrix-free Jacobian, if one product there is defined.
+func (s *System) probe(x []float64) bool {
+	s.probed = buf.Filled(s.probed, 2*s.N, 1)
+	product := s.probed[s.N:]
+	if s.fault = s.problem.JacobianProduct(product, false, x, s.probed[:s.N]); s.fault == nil && check.NonFinite(product) >= 0 {
+		s.fault = fmt.Errorf("a product is not finite in row %s", s.RowName(check.NonFinite(product)))
+	}
+	if s.jacobian, s.faultAt.col = s.jacobian[:0], 0; s.fault == nil {
+		s.jacobian = append(s.jacobian, x...)
+	}
+	return s.fault == nil
 }
 
 // entry returns the row and column of place p in J.
@@ -145,7 +187,7 @@ func (s *System) listVars(vars []int) string {
 
 // withPattern returns p, or if it has no pattern a copy with the full one.
 func withPattern(p *mcp.Problem) *mcp.Problem {
-	if p.Pattern != nil {
+	if p.Pattern != nil || p.Jacobian == nil {
 		return p
 	}
 	n, full := p.Size, *p

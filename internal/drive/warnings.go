@@ -52,7 +52,7 @@ func (r *Run) NoteDependent(vars []int) {
 // warnings looks over the solution p, with the last Jacobian evaluated.
 func (r *Run) warnings(p *Point) (warnings []string) {
 	var unused, flat, suspect []int
-	linearized := r.N > 0 && (len(r.jacobian) > 0 || r.Linearize(p.X))
+	linearized := r.N > 0 && !r.MatrixFree && (len(r.jacobian) > 0 || r.Linearize(p.X))
 	for j, x := range p.X {
 		if math.Abs(merit.Complementarity(&r.Box, j, x, p.F[j])) > max(suspectProduct, r.Options.Tolerance) {
 			suspect = append(suspect, j)

@@ -40,7 +40,7 @@ func radius(a, b float64) float64 {
 // cancellation where a + b is positive.
 func phi(a, b float64) float64 {
 	r := radius(a, b)
-	if a+b > 0 {
+	if a+b > 0x1p-1000 {
 		return -2 * (a / (r + a + b)) * b
 	}
 	return r - a - b
@@ -49,49 +49,81 @@ func phi(a, b float64) float64 {
 // phiSlopes returns the partial derivatives of phi, or at its kink one choice of them.
 func phiSlopes(a, b float64) (da, db float64) {
 	r := radius(a, b)
-	if r == 0 {
+	if r < 0x1p-1000 {
 		return math.Sqrt2/2 - 1, math.Sqrt2/2 - 1
 	}
 	return a/r - 1, b/r - 1
 }
 
-// Fischer is Φ, the Fischer-Burmeister function nested for two bounds as Billups
+// Burmeister is Φ, the Fischer-Burmeister function nested for two bounds as Billups
 // did. Its squared norm is smooth.
-func Fischer(b *box.Box, i int, x, f float64) float64 {
-	v := -f
-	if u := b.Upper[i]; u < math.MaxFloat64 {
-		v = -phi(u-x, v)
-	}
-	if l := b.Lower[i]; l > -math.MaxFloat64 {
-		v = phi(x-l, -v)
+type Burmeister struct {
+	// Penalty is 1 − λ in the penalized function of Chen, Chen and Kanzow, which
+	// also counts the product of a positive F and its distance to the bound.
+	Penalty float64
+	// Stretch, if above 1, multiplies the distances to the bounds.
+	Stretch float64
+}
+
+func (m Burmeister) stretch() float64 { return max(m.Stretch, 1) }
+
+// Fischer is the plain function.
+func Fischer(b *box.Box, i int, x, f float64) float64 { return Burmeister{}.Value(b, i, x, f) }
+
+func (m Burmeister) pair(a, b, penalty float64) float64 {
+	v := (1 - penalty) * phi(a*m.stretch(), b)
+	if penalty > 0 && a > 0 && b > 0 {
+		v -= penalty * a * b
 	}
 	return v
 }
 
-// FischerSlopes returns Φ[i] and its derivatives with respect to x[i] and F[i].
-func FischerSlopes(b *box.Box, i int, x, f float64) (v, dx, df float64) {
-	v, df = -f, -1
+func (m Burmeister) pairSlopes(a, b, penalty float64) (da, db float64) {
+	da, db = phiSlopes(a*m.stretch(), b)
+	if da, db = (1-penalty)*da*m.stretch(), (1-penalty)*db; a > 0 && b > 0 {
+		da, db = da-penalty*b, db-penalty*a
+	}
+	return da, db
+}
+
+// Value returns Φ[i]. Between two bounds only the inner function is penalized.
+func (m Burmeister) Value(b *box.Box, i int, x, f float64) float64 {
+	v, penalty := -f, m.Penalty
 	if u := b.Upper[i]; u < math.MaxFloat64 {
-		dx, df = phiSlopes(u-x, v)
-		v = -phi(u-x, v)
+		v, penalty = -m.pair(u-x, v, penalty), 0
 	}
 	if l := b.Lower[i]; l > -math.MaxFloat64 {
-		da, db := phiSlopes(x-l, -v)
-		v, dx, df = phi(x-l, -v), da-db*dx, -db*df
+		v = m.pair(x-l, -v, penalty)
+	}
+	return v
+}
+
+// Slopes returns Φ[i] and its derivatives with respect to x[i] and F[i].
+func (m Burmeister) Slopes(b *box.Box, i int, x, f float64) (v, dx, df float64) {
+	l, u, penalty := b.Lower[i], b.Upper[i], m.Penalty
+	if l == u {
+		return 0, -1, 0
+	}
+	if v, df = -f, -1; u < math.MaxFloat64 {
+		dx, df = m.pairSlopes(u-x, v, penalty)
+		v, penalty = -m.pair(u-x, v, penalty), 0
+	}
+	if l > -math.MaxFloat64 {
+		da, db := m.pairSlopes(x-l, -v, penalty)
+		v, dx, df = m.pair(x-l, -v, penalty), da-db*dx, -db*df
 	}
 	return v, dx, df
 }
 
-// FischerGradient sets g to the gradient of ½|Φ|², using work as scratch.
-func FischerGradient(g, work []float64, b *box.Box, x, f []float64, jacobian linalg.Operator) {
+// Gradient sets g to the gradient of ½|Φ|². It overwrites the two work vectors.
+func (m Burmeister) Gradient(g, work1, work2 []float64, b *box.Box, x, f []float64, jacobian linalg.Operator) {
 	for i := range x {
-		v, _, df := FischerSlopes(b, i, x[i], f[i])
-		work[i] = df * v
+		v, dx, df := m.Slopes(b, i, x[i], f[i])
+		work1[i], work2[i] = df*v, dx*v
 	}
-	jacobian.MulVecTo(g, true, work)
-	for i := range x {
-		v, dx, _ := FischerSlopes(b, i, x[i], f[i])
-		g[i] += dx * v
+	jacobian.MulVecTo(g, true, work1)
+	for i := range g {
+		g[i] += work2[i]
 	}
 }
 

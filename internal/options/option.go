@@ -117,6 +117,11 @@ func number(least float64, field func(*Values) *float64) kind {
 	}, func(v *Values) string { return strconv.FormatFloat(*field(v), 'g', -1, 64) }}
 }
 
+func share(field func(*Values) *float64) kind {
+	k := number(positive, field)
+	return kind{"a number above 0, up to 1", func(v *Values, text string) bool { return k.parse(v, text) && *field(v) <= 1 }, k.Get}
+}
+
 func integer(least, most int, field func(*Values) *int) kind {
 	takes := fmt.Sprintf("an integer from %d", least)
 	if most != unlimited {
@@ -149,6 +154,9 @@ func word(choices []string, field func(*Values) *string) kind {
 			text = Arc // the older name of that search
 		}
 		at := slices.IndexFunc(choices, func(c string) bool { return c == text || (len(text) >= 3 && strings.HasPrefix(c, text)) })
+		if at >= 0 && slices.ContainsFunc(choices[at+1:], func(c string) bool { return strings.HasPrefix(c, text) }) {
+			return false // ambiguous
+		}
 		if at >= 0 {
 			*field(v) = choices[at]
 		}

@@ -1,7 +1,7 @@
 package options
 
 var (
-	merits   = []string{Fischer, Normal}
+	merits   = []string{Fischer, Chen, Normal}
 	searches = []string{Line, Arc}
 )
 
@@ -28,12 +28,14 @@ var Table = []Option{
 		"Restarts from the starting point, each with other options"},
 	{"merit_function", "fischer", word(merits, func(v *Values) *string { return &v.Merit }),
 		"Merit function of the major iterations"},
+	{"chen_lambda", "0.8", share(func(v *Values) *float64 { return &v.ChenLambda }),
+		"Weight of the Fischer-Burmeister part in the merit function chen"},
 	{"lemke_start", "automatic", word([]string{Automatic, First, Always}, func(v *Values) *string { return &v.LemkeStart }),
 		"When a subproblem begins with a ray start: after a regular start fails, in the first major iteration too, or always"},
 	{"proximal_perturbation", "0", number(0, func(v *Values) *float64 { return &v.Proximal }),
 		"Multiple of the identity added to the first Jacobian"},
-	{"crash_method", "pnewton", word([]string{PNewton, None}, func(v *Values) *string { return &v.Crash.Method }),
-		"Projected Newton steps that guess the active set first, or none"},
+	{"crash_method", "pnewton", word([]string{PNewton, PGradient, None}, func(v *Values) *string { return &v.Crash.Method }),
+		"The steps taken first: projected Newton for path, projected gradient for semi, or none"},
 	{"crash_iteration_limit", "50", integer(0, unlimited, func(v *Values) *int { return &v.Crash.Limit }),
 		"Crash iterations"},
 	{"crash_merit_function", "fischer", word(merits, func(v *Values) *string { return &v.Crash.Merit }),
@@ -68,6 +70,12 @@ var Table = []Option{
 		"Fill-reducing order"},
 	{"lu_memory_limit", "8192", number(positive, func(v *Values) *float64 { return &v.LU.MemoryLimit }),
 		"MiB that one sparse factorization may take"},
+	{"krylov_preconditioner", "automatic", word([]string{Automatic, None, "jacobi", "ilu0", "ilut", "multigrid"}, func(v *Values) *string { return &v.Krylov.Preconditioner }),
+		"Preconditioner of the iterative back ends; see krylov.md"},
+	{"krylov_iteration_limit", "auto", limit(1, func(v *Values) *int { return &v.Krylov.Limit }),
+		"Iterations in one linear solve; auto is 20n, but at most 100000"},
+	{"krylov_restart", "30", integer(1, 1000, func(v *Values) *int { return &v.Krylov.Restart }),
+		"Basis vectors that GMRES keeps"},
 	{"output", "yes", boolean(func(v *Values) *bool { return &v.Output.All }),
 		"no silences every part of the log that is not itself set to yes"},
 	{"output_crash_iterations", "yes", boolean(func(v *Values) *bool { return &v.Output.Crash }),

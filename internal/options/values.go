@@ -14,6 +14,7 @@ type Values struct {
 	RestartLimit                            int
 	Merit                                   string
 	LemkeStart                              string
+	ChenLambda                              float64
 	Proximal                                float64
 
 	Crash struct {
@@ -34,6 +35,10 @@ type Values struct {
 	LU struct {
 		Strategy, Ordering string
 		MemoryLimit        float64
+	}
+	Krylov struct {
+		Preconditioner string
+		Restart, Limit int
 	}
 	Output Output
 
@@ -58,6 +63,8 @@ type Report struct {
 // The words that options take.
 const (
 	Fischer   = "fischer"
+	Chen      = "chen"
+	PGradient = "pgradient"
 	Normal    = "normal"
 	Line      = "line"
 	Arc       = "arc"
@@ -75,10 +82,14 @@ var defaults = func() (v Values) {
 	return v
 }()
 
-// Resolve applies options, which Option.Set has already accepted, to the defaults.
+// Resolve applies options, which Option.Set has already accepted, to the defaults,
+// which methodDefaults may first change.
 // Turning output off silences every part of the log that is not itself turned on.
-func Resolve(changed iter.Seq2[string, string]) Values {
+func Resolve(methodDefaults func(*Values), changed iter.Seq2[string, string]) Values {
 	v := defaults
+	if methodDefaults != nil {
+		methodDefaults(&v)
+	}
 	for name, value := range changed {
 		if name == "output" && value == "no" {
 			all := v.Output

@@ -105,6 +105,58 @@ func backward(y []float64, steps []Step, values []float64) {
 	backwardGo(y, steps, values)
 }
 
+// vectorPart returns how many of n elements the kernels in fused_amd64.s take.
+func vectorPart(n int) int {
+	if !hasAVX2 {
+		return 0
+	}
+	return n &^ 7
+}
+
+func combine(dst []float64, a float64, x []float64, b float64, y []float64) (squares float64) {
+	n := vectorPart(len(dst))
+	if n > 0 {
+		squares = combineAVX2(n, &dst[0], a, &x[0], b, &y[0])
+	}
+	return squares + combineGo(dst[n:], a, x[n:], b, y[n:])
+}
+
+func dot(x, y []float64) (sum float64) {
+	n := vectorPart(len(x))
+	if n > 0 {
+		sum = dotAVX2(n, &x[0], &y[0])
+	}
+	return sum + dotGo(x[n:], y[n:])
+}
+
+func multiply(dst, x, y []float64) {
+	n := vectorPart(len(dst))
+	if n > 0 {
+		multiplyAVX2(n, &dst[0], &x[0], &y[0])
+	}
+	multiplyGo(dst[n:], x[n:], y[n:])
+}
+
+func (s *Sliced) multiply(dst []float64, list []slice, x []float64) {
+	if hasAVX2 && len(list) > 0 && list[0].value < len(s.values) {
+		slicedAVX2(len(list), &dst[0], &list[0], &s.index[list[0].index], &s.values[list[0].value], &x[0])
+	} else {
+		s.multiplyGo(dst, list, x)
+	}
+}
+
+//go:noescape
+func combineAVX2(n int, dst *float64, a float64, x *float64, b float64, y *float64) float64
+
+//go:noescape
+func dotAVX2(n int, x, y *float64) float64
+
+//go:noescape
+func multiplyAVX2(n int, dst, x, y *float64)
+
+//go:noescape
+func slicedAVX2(n int, dst *float64, list *slice, index *int32, values, x *float64)
+
 //go:noescape
 func forwardFMA(n int, y *float64, steps *Step, values *float64)
 

@@ -13,3 +13,12 @@ func scale(x []float64, alpha float64)           { scaleGo(x, alpha) }
 
 func forward(y []float64, steps []Step, values []float64)  { forwardGo(y, steps, values) }
 func backward(y []float64, steps []Step, values []float64) { backwardGo(y, steps, values) }
+
+func combine(dst []float64, a float64, x []float64, b float64, y []float64) float64 {
+	return combineGo(dst, a, x, b, y)
+}
+
+func dot(x, y []float64) float64   { return dotGo(x, y) }
+func multiply(dst, x, y []float64) { multiplyGo(dst, x, y) }
+
+func (s *Sliced) multiply(dst []float64, list []slice, x []float64) { s.multiplyGo(dst, list, x) }

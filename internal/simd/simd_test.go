@@ -95,3 +95,51 @@ func TestStepsMatchTwins(t *testing.T) {
 		}
 	}
 }
+
+func TestFusedKernelsMatchTwins(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	for n := range 40 {
+		x, y, got := random(rng, n), random(rng, n), random(rng, n+8)
+		want := slices.Clone(got)
+		sums := []float64{Combine(got[:n], 2, x, -3, got), Dot(x, y)}
+		twins := []float64{combineGo(want[:n], 2, x, -3, want), dotGo(x, y)}
+		Multiply(got[:n], got, y)
+		multiplyGo(want[:n], want, y)
+		if !floats.EqualApprox(got, want, 1e-13) || !floats.EqualApprox(sums, twins, 1e-13) {
+			t.Fatalf("length %d: got %v and %v, want %v and %v", n, got, sums, want, twins)
+		}
+	}
+}
+
+func TestSlicedMatchesRowsAndTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 6))
+	var s Sliced
+	for rows := range 60 {
+		cols, ptr, idx := rows+3, []int32{0}, []int32{}
+		for i := range int32(rows) {
+			if rows%3 > 0 {
+				idx = append(idx, i, i+2)
+			}
+			for range rng.IntN(1 + rows%4) {
+				idx = append(idx, rng.Int32N(int32(cols)))
+			}
+			ptr = append(ptr, int32(len(idx)))
+		}
+		values, x := random(rng, len(idx)), random(rng, cols)
+		got, twin, want := random(rng, rows), make([]float64, rows+SliceRows), make([]float64, rows)
+		for i := range rows {
+			for p := ptr[i]; p < ptr[i+1]; p++ {
+				want[i] += values[p] * x[idx[p]]
+			}
+		}
+		s.Arrange(cols, ptr, idx, nil)
+		s.Load(values)
+		split := rows / 2 / SliceRows * SliceRows
+		s.MulTo(got[:split], 0, x)
+		s.MulTo(got[split:], split, x)
+		s.multiplyGo(twin, s.slices, x)
+		if !floats.EqualApprox(got, want, 1e-13) || !floats.EqualApprox(twin[:rows], want, 1e-13) {
+			t.Fatalf("%d rows: got %v and %v, want %v", rows, got, twin, want)
+		}
+	}
+}

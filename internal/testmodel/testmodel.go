@@ -85,6 +85,8 @@ func Guard(p *mcp.Problem, outside func(x []float64)) *mcp.Problem {
 		}
 	}
 	guarded := *p
-	guarded.Func, guarded.Jacobian = guard(p.Func), guard(p.Jacobian)
+	if guarded.Func = guard(p.Func); p.Jacobian != nil {
+		guarded.Jacobian = guard(p.Jacobian)
+	}
 	return &guarded
 }

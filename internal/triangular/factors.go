@@ -3,6 +3,7 @@ package triangular
 import (
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/dense"
+	"github.com/perp/perp/internal/scale"
 	"github.com/perp/perp/linalg"
 )
 
@@ -133,4 +134,30 @@ func (f *Factors) UT() *Triangle {
 		f.hasUT = true
 	}
 	return &f.uT
+}
+
+// Solve solves with the matrix that scaling turned into the one factored, or with
+// its transpose. It overwrites work, and dst may be b.
+func (f *Factors) Solve(dst []float64, trans bool, b, work []float64, scaling *scale.Scaling) {
+	from, to, before, after := f.RowOrder, f.ColOrder, scaling.Row, scaling.Col
+	if trans {
+		from, to, before, after = to, from, after, before
+	}
+	for k, i := range from {
+		work[k] = b[i] * before[i]
+	}
+	if n := len(from); trans {
+		for k := range n {
+			f.U.gather(work, k)
+		}
+		for k := n - 1; k >= 0; k-- {
+			f.L.gather(work, k)
+		}
+	} else {
+		f.L.sweep(work, 0, n, 1, 0)
+		f.U.sweep(work, n-1, -1, -1, 0)
+	}
+	for k, j := range to {
+		dst[j] = work[k] * after[j]
+	}
 }

@@ -164,16 +164,7 @@ func (t *Triangle) divide(x []float64, k int) float64 {
 	return x[k]
 }
 
-// SweepForward eliminates the columns [from, to) from a dense x, first to last.
-func (t *Triangle) SweepForward(x []float64, from, to int) int {
-	return t.sweep(x, from, to, 1, 0)
-}
-
-// SweepBackward eliminates the columns [from, to) from a dense x, last to first.
-func (t *Triangle) SweepBackward(x []float64, from, to int) int {
-	return t.sweep(x, to-1, from-1, -1, 0)
-}
-
+// sweep eliminates the columns from k up to end, in steps of ±1, from a dense x.
 func (t *Triangle) sweep(x []float64, k, end, step int, noise float64) int {
 	ptr, idx := t.Ptr, t.Idx
 	val := t.Val[:len(idx)]
@@ -212,20 +203,7 @@ func (t *Triangle) Dot(k int, x []float64) float64 {
 	return sum
 }
 
-// GatherForward solves for x[from:to] with the transpose of an upper triangular t.
-func (t *Triangle) GatherForward(x []float64, from, to int) {
-	for k := from; k < to; k++ {
-		t.gather(x, k)
-	}
-}
-
-// GatherBackward solves for x[from:to] with the transpose of a lower triangular t.
-func (t *Triangle) GatherBackward(x []float64, from, to int) {
-	for k := to - 1; k >= from; k-- {
-		t.gather(x, k)
-	}
-}
-
+// gather solves for x[k] with the transpose of t.
 func (t *Triangle) gather(x []float64, k int) {
 	x[k] -= t.Dot(k, x)
 	t.divide(x, k)

@@ -17,12 +17,12 @@ import (
 // Solve is perp.Solve with this method, whatever settings.Method says. The
 // problem must be linear: see mcp.Problem.Constant.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodLemke, Accepts: accepts, Iterate: iterate})
+	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodLemke, NeedsEntries: true, Accepts: accepts, Iterate: iterate})
 }
 
-func accepts(s *drive.System) error {
-	if !s.Linear {
-		return errors.New("the lemke method needs a linear problem, and this Jacobian is not known to be constant; use the path method")
+func accepts(r *drive.Run) error {
+	if !r.Linear {
+		return errors.New("the lemke method needs a linear problem, and this Jacobian is not known to be constant; use path or semi")
 	}
 	return nil
 }

@@ -5,15 +5,8 @@ const (
 	// shortestStep is where a backtracking search gives up.
 	shortestStep = 1.0 / 1024
 
-	// A step that moves no variable by more than the radius may skip the merit
-	// test. The radius starts at firstRadius·(1 + max|x|), and shrinks at each such step.
-	firstRadius  = 10
-	radiusShrink = 0.9
-
-	// An attempt stalls when patience iterations fail to bring its best merit
-	// down to the share littleProgress.
-	patience       = 50
-	littleProgress = 0.9
+	// mostlyLeft is the share of its residual past which a failed subproblem has made little progress.
+	mostlyLeft = 0.9
 
 	// The proximal term enters at proximalShare of the merit, but at most
 	// proximalCap, and grows by proximalGrowth while trouble lasts. It shrinks at

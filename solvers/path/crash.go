@@ -1,9 +1,12 @@
 package path
 
 import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/perp/perp/internal/backend"
 	"github.com/perp/perp/internal/drive"
 	"github.com/perp/perp/internal/options"
-	"github.com/perp/perp/solvers/internal/search"
+	"github.com/perp/perp/solvers/internal/newton"
 )
 
 // crash takes projected Newton steps (Dirkse and Ferris, 1997) while they
@@ -18,40 +21,62 @@ func (d *driver) crash() error {
 	if limit == 0 && (!o.Perturb || d.proximal > 0) {
 		return nil
 	}
-	d.searcher.Merit = search.Named(o.Merit)
-	d.searcher.Measure(&d.current)
-	d.reduced.Partition(d.Run, &d.current)
+	d.search.Use(o.Merit, d.opt.ChenLambda)
+	d.search.Measure(d.current)
+	// On a mesh the steps find the active set even while the merit rises, and each pivot would cost as much.
+	mesh := d.N >= backend.LargeOrder && backend.IsMesh(&d.J)
+	reference := d.opt.NMS.ReferenceFactor * d.current.Merit
+	d.partition(mesh)
 	for taken := 0; ; {
 		// Even with no steps to take, a singular matrix here calls for a proximal term.
-		if usable, err := d.factorReduced(); err != nil || !usable || limit == 0 {
-			return err
-		}
-		if err := d.reduced.Target(d.Run, d.target, &d.current); err != nil {
+		if found, err := d.newtonPoint(); err != nil || !found || limit == 0 {
 			return err
 		}
 		if o.Search == options.Line {
 			d.Project(d.target)
 		}
-		length := d.searcher.Backtrack(&d.current, d.target, d.current.Merit, 1, shortestStep)
+		if !mesh {
+			reference = d.current.Merit
+		}
+		length := d.search.Backtrack(d.current, d.target, reference, 1, shortestStep)
 		if length == 0 {
 			return nil
 		}
 		taken++
 		d.Stats.CrashIterations++
-		d.advance(drive.Step{Phase: drive.Crash, Number: d.Stats.CrashIterations, Length: length})
+		d.search.Advance(drive.Step{Phase: drive.Crash, Number: d.Stats.CrashIterations, Length: length, Proximal: d.proximal})
 		d.shrinkProximal(crashShrink)
-		if taken == limit || d.Solves(&d.current) || d.reduced.Partition(d.Run, &d.current) < o.ChangeLimit {
+		if taken == limit || d.Solves(d.current) {
+			return nil
+		}
+		// A step that was inexact leaves more to do on the same active set.
+		if d.partition(mesh) < o.ChangeLimit && !mesh && !d.reduced.Inexact() {
 			return nil
 		}
 	}
 }
 
-// factorReduced raises the proximal term, if it may, until the matrix is nonsingular.
-func (d *driver) factorReduced() (usable bool, err error) {
+// partition chooses the variables that the next step holds, and returns how many changed sides.
+func (d *driver) partition(spread bool) int {
+	d.releaser.hold(d.Run, d.current, spread)
+	return d.reduced.Partition(d.N, func(i int) bool { return d.releaser.held[i] })
+}
+
+// newtonPoint sets the target. It raises the proximal term, if it may, until the system has a solution.
+func (d *driver) newtonPoint() (found bool, err error) {
 	for range 4 {
-		singular, err := d.reduced.Factor(d.Run, d.proximal)
-		if err != nil || !singular || !d.opt.Crash.Perturb {
-			return !singular, err
+		singular, err := d.reduced.Factor(d.Run, newton.Diagonal{Shift: d.proximal})
+		if err == nil && !singular {
+			for i, f := range d.current.F {
+				if d.target[i] = -f; d.releaser.held[i] {
+					d.target[i] = 0
+				}
+			}
+			found, err = d.reduced.Solve(d.Run, d.target, d.current)
+			floats.Add(d.target, d.current.X)
+		}
+		if err != nil || found || !d.opt.Crash.Perturb {
+			return found, err
 		}
 		d.raiseProximal()
 	}

@@ -10,7 +10,7 @@ import (
 // fails at once, or twice in a row, it tries a ray start, and keeps that only if
 // it solves the subproblem.
 func (d *driver) solveLinearized() (pivot.Status, error) {
-	d.LogLinearModel(&d.current)
+	d.LogLinearModel(d.current)
 	if d.Linear && d.iterations == 1 && d.opt.Proximal == 0 {
 		d.proximal = 0 // pivoting copes with singularity, and one subproblem is then the whole problem
 	}
@@ -36,8 +36,8 @@ func (d *driver) pivotFrom(start pivot.Start, keepFailure bool) (pivot.Status, e
 	if limit == options.Auto {
 		limit = 1000 + 10*d.N
 	}
-	point := d.searcher.Trial.X
-	result, err := d.josephy.Solve(d.Run, point, &d.current, d.proximal, pivot.Settings{Start: start, PivotLimit: limit})
+	point := d.search.Trial.X
+	result, err := d.josephy.Solve(d.Run, point, d.current, d.proximal, pivot.Settings{Start: start, PivotLimit: limit})
 	if err != nil {
 		return 0, err
 	}

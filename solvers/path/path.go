@@ -13,6 +13,7 @@ import (
 	"errors"
 
 	"github.com/perp/perp/internal/drive"
+	"github.com/perp/perp/internal/merit"
 	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/mcp"
 	"github.com/perp/perp/solvers/internal/newton"
@@ -21,62 +22,56 @@ import (
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodPATH, Iterate: iterate})
+	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodPATH, NeedsEntries: true, Accepts: accepts, Iterate: iterate})
 }
 
-// driver is the state of the algorithm. Between steps, Run.J is the Jacobian at current.
+func accepts(r *drive.Run) error {
+	if r.Options.Crash.Method == options.PGradient {
+		return errors.New("the path method takes the crash method pnewton or none")
+	}
+	return nil
+}
+
 type driver struct {
 	*drive.Run
-	opt      options.Values // as the restart in progress has changed them
-	current  drive.Point
+	search   search.Watchdog
+	opt      *options.Values // the search's
+	current  *drive.Point    // likewise
 	target   []float64
 	proximal float64
 
-	searcher search.Searcher
-	reduced  newton.Reduced
-	josephy  newton.Josephy
-	majors
+	releaser   releaser
+	reduced    newton.Reduced
+	josephy    newton.Josephy
+	iterations int     // in this attempt
+	failures   int     // regular starts that have failed in a row
+	remaining  float64 // the share of its residual that the last subproblem left
 }
 
-// errStalled ends an attempt that a restart may follow.
-var errStalled = errors.New("stalled")
-
 func iterate(r *drive.Run) error {
-	if err := r.LinearizeStart(); err != nil {
-		return err
-	}
-	d := &driver{Run: r, opt: r.Options, current: r.NewPoint(), target: make([]float64, r.N)}
-	d.searcher = search.Searcher{Run: r, Trial: r.NewPoint()}
-	for {
-		err := d.attempt()
-		if !errors.Is(err, errStalled) {
-			return err
-		}
-		if err := r.Ctx.Err(); err != nil {
-			return err
-		}
-		if r.Stats.Restarts >= r.Options.RestartLimit {
-			return drive.Stopf(mcp.NoProgress, "no step makes progress, after %d restarts: the point may be a local minimum of the error, or there may be no solution", r.Stats.Restarts)
-		}
-		d.restart()
-	}
+	d := &driver{Run: r, target: make([]float64, r.N)}
+	d.opt, d.current = &d.search.Options, &d.search.Current
+	return d.search.Attempts(r, d.attempt, d.restart)
 }
 
 func (d *driver) attempt() error {
-	d.current.Set(&d.Start)
 	d.proximal = d.opt.Proximal
-	if !d.Linearize(d.current.X) {
-		return errStalled
-	}
-	if err := d.Phase(drive.Crash, d.crash); err != nil || d.Solves(&d.current) {
+	if err := d.Phase(drive.Crash, d.crash); err != nil || d.Solves(d.current) {
 		return err
 	}
 	return d.Phase(drive.Major, d.iterateMajors)
 }
 
-// advance moves to the searcher's trial point.
-func (d *driver) advance(step drive.Step) {
-	d.current, d.searcher.Trial = d.searcher.Trial, d.current
-	step.Proximal = d.proximal
-	d.Report(&d.current, step)
+func (d *driver) restart(number int) {
+	switch o := d.opt; number {
+	case 1:
+		o.Crash.Method, o.NMS.ReferenceFactor = options.None, 2
+		o.Proximal = merit.Component(merit.Fischer).Norm(&d.Box, d.Start.X, d.Start.F)
+	case 2:
+		o.Crash.Method, o.Crash.Perturb, o.Proximal = options.None, false, 0
+		o.NMS.MStepFrequency, o.NMS.Memory, o.NMS.ReferenceFactor = 1, 2, 10
+	default:
+		o.Crash.Method, o.Crash.ChangeLimit, o.Proximal, o.NMS.ReferenceFactor = options.PNewton, 10, 0, 2
+		o.Crash.Search, o.NMS.Search, o.Gradient.Search = options.Arc, options.Arc, options.Arc
+	}
 }

@@ -1,7 +1,6 @@
 package order
 
 import (
-	"iter"
 	"slices"
 
 	"github.com/perp/perp/internal/buf"
@@ -45,35 +44,10 @@ func (s *Symmetrizer) Build(byCol pattern.Pattern) {
 	s.Graph = pattern.Pattern{Ptr: ptr, Idx: idx}
 }
 
-// sample yields an even sample of the numbers below n, in rising order.
-func sample(n int) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		samples := min(n, 200)
-		for k := range samples {
-			// The wobble keeps the stride from falling in step with a stencil.
-			wobble := int(uint64(uint32(k)*0x9e3779b9) * uint64(n/samples) >> 32)
-			if !yield(k*n/samples + wobble) {
-				return
-			}
-		}
-	}
-}
-
-// Share estimates the share of the numbers below n that pass a test.
-func Share(n int, passes func(int) bool) float64 {
-	tried, passed := 0, 0
-	for k := range sample(n) {
-		if tried++; passes(k) {
-			passed++
-		}
-	}
-	return float64(passed) / float64(max(tried, 1))
-}
-
 // Symmetry estimates the share of the entries off the diagonal whose mirror image is an entry too.
 func Symmetry(byCol pattern.Pattern) float64 {
 	offDiagonal, mirrored, j := 1, 1, int32(0)
-	for p := range sample(len(byCol.Idx)) {
+	for p := range pattern.Sample(len(byCol.Idx)) {
 		for int(byCol.Ptr[j+1]) <= p {
 			j++
 		}

@@ -29,7 +29,7 @@ type cutter struct {
 
 	border  []int32 // the vertices of the separator
 	loss    []int32 // by separator vertex: how much heavier its move makes the separator
-	queue   heap
+	queue   pattern.Heap
 	journal []int32 // moves, and ^v for each vertex pulled into the separator
 	best    []uint8
 }
@@ -137,7 +137,7 @@ func (c *cutter) shift(g *level, toward uint8) (improved bool) {
 	best, bestSizes, kept := c.score(), c.sizes, 0
 	patience := min(3*len(c.border), 300)
 	for idle := 0; len(c.queue) > 0 && idle < patience; {
-		loss, v := c.queue.pop()
+		loss, v := c.queue.Pop()
 		if g.side[v] != separator || loss != c.loss[v] {
 			continue
 		}
@@ -173,7 +173,7 @@ func (c *cutter) enqueue(g *level, v int32, other uint8) {
 		}
 	}
 	c.loss[v] = loss
-	c.queue.push(loss, v)
+	c.queue.Push(loss, v)
 }
 
 func (c *cutter) move(g *level, v int32, toward uint8) {
@@ -192,7 +192,7 @@ func (c *cutter) move(g *level, v int32, toward uint8) {
 		for _, w := range g.Line(u) {
 			if g.side[w] == separator {
 				c.loss[w] -= g.weight[u]
-				c.queue.push(c.loss[w], w)
+				c.queue.Push(c.loss[w], w)
 			}
 		}
 	}

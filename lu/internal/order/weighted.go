@@ -26,7 +26,7 @@ type Weighted struct {
 	distance, via    []int32 // by row
 	reached, settled []int32
 	tight            pattern.Pattern
-	queue            heap
+	queue            pattern.Heap
 }
 
 const unreached = math.MaxInt32 / 2
@@ -102,11 +102,11 @@ func (w *Weighted) augment(root int32) bool {
 			if w.distance[i], w.via[i] = d, j; w.LineOf[i] == pattern.Unmatched {
 				shortest, end = d, i
 			} else {
-				w.queue.push(d, i)
+				w.queue.Push(d, i)
 			}
 		}
 		for length = unreached; len(w.queue) > 0 && length == unreached; {
-			if d, i := w.queue.pop(); d == w.distance[i] {
+			if d, i := w.queue.Pop(); d == w.distance[i] {
 				j, length, w.settled = w.LineOf[i], d, append(w.settled, i)
 			}
 		}

@@ -35,7 +35,7 @@ func (s *Josephy) Solve(r *drive.Run, target []float64, p *drive.Point, shift fl
 	problem := pivot.Problem{M: &r.J, Q: p.F, Lower: s.lower, Upper: s.upper}
 	if shift != 0 {
 		s.all = buf.Identity(s.all, r.N)
-		principal(&s.shifted, &r.J, s.all, s.all, shift, true)
+		principal(&s.shifted, &r.J, s.all, s.all, Diagonal{Shift: shift}, true)
 		problem.M = &s.shifted
 	}
 	settings.PivotLimit, settings.Progress = min(settings.PivotLimit, left), r.PivotLog()

@@ -8,9 +8,24 @@ import (
 	"github.com/perp/perp/linalg"
 )
 
-// principal sets dst to A[vars, vars] + shift·I. number gives each variable's
-// place in vars, or -1. A shift needs withDiagonal, which puts the whole diagonal in the pattern.
-func principal(dst, a *linalg.CSC, vars, number []int32, shift float64, withDiagonal bool) {
+// Diagonal is a diagonal matrix: Shift·I, plus Entries if that is not nil.
+type Diagonal struct {
+	Shift   float64
+	Entries []float64
+}
+
+func (d Diagonal) isZero() bool { return d.Shift == 0 && d.Entries == nil }
+
+func (d Diagonal) at(j int32) float64 {
+	if d.Entries == nil {
+		return d.Shift
+	}
+	return d.Shift + d.Entries[j]
+}
+
+// principal sets dst to (A + D)[vars, vars]. number gives each variable's place in
+// vars, or -1. A nonzero D needs withDiagonal, which puts the whole diagonal in the pattern.
+func principal(dst, a *linalg.CSC, vars, number []int32, d Diagonal, withDiagonal bool) {
 	n, room := len(vars), len(a.RowIdx)+len(vars)
 	ptr, idx, val := buf.Resize(dst.ColPtr, n+1), buf.Reserve(dst.RowIdx, room), buf.Reserve(dst.Values, room)
 	ptr[0] = 0
@@ -28,7 +43,7 @@ func principal(dst, a *linalg.CSC, vars, number []int32, shift float64, withDiag
 				at, _ = slices.BinarySearch(idx[start:], int32(k)) // keeps a sorted column sorted
 				idx, val = slices.Insert(idx, start+at, int32(k)), slices.Insert(val, start+at, 0)
 			}
-			val[start+at] += shift
+			val[start+at] += d.at(j)
 		}
 		ptr[k+1] = int32(len(idx))
 	}

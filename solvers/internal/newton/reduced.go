@@ -8,7 +8,7 @@ import (
 	"github.com/perp/perp/linalg"
 )
 
-// A large system in which most variables are free keeps the held ones too, as rows
+// A large system in which most variables are free keeps the settled ones too, as rows
 // of the identity. Its pattern then stays the same from step to step, and reusing
 // the solver's analysis saves more than the extra rows cost.
 const (
@@ -16,47 +16,50 @@ const (
 	maskedShare = 0.6
 )
 
-// Reduced is Newton's step on the variables that F does not hold at a bound.
+// Reduced is a Newton system, (J + D)·d = b with a diagonal D, in which the steps
+// of some variables are settled beforehand, and their rows are dropped.
 type Reduced struct {
 	solver    linalg.LinearSolver
+	forcing   forcing
 	matrix    linalg.CSC
-	vars      []int32
-	number    []int32
+	vars      []int32 // those not settled
+	number    []int32 // each variable's place in vars, or -1
+	inexact   bool
 	masked    bool
 	all       []int32
 	step      []float64
 	dependent []int
 }
 
-// Partition chooses the variables from p, and returns how many changed sides.
-func (s *Reduced) Partition(r *drive.Run, p *drive.Point) (changes int) {
-	if len(s.number) != r.N {
-		s.number = buf.Filled(s.number, r.N, -1)
+// Partition chooses the settled variables, and returns how many changed sides.
+func (s *Reduced) Partition(n int, settled func(i int) bool) (changes int) {
+	if len(s.number) != n {
+		s.number = buf.Filled(s.number, n, -1)
 	}
-	s.vars = buf.Reserve(s.vars, r.N)
-	for i, x := range p.X {
-		held := r.Held(i, x, p.F[i])
-		if held != (s.number[i] < 0) {
+	s.vars = buf.Reserve(s.vars, n)
+	for i := range n {
+		dropped := settled(i)
+		if dropped != (s.number[i] < 0) {
 			changes++
 		}
-		if s.number[i] = -1; !held {
+		if s.number[i] = -1; !dropped {
 			s.number[i], s.vars = int32(len(s.vars)), append(s.vars, int32(i))
 		}
 	}
 	return changes
 }
 
-// Factor prepares for the chosen part of J + shift·I, and reports whether it is singular.
-func (s *Reduced) Factor(r *drive.Run, shift float64) (singular bool, err error) {
+// Factor prepares the system, and reports whether it is known to be singular.
+func (s *Reduced) Factor(r *drive.Run, d Diagonal) (singular bool, err error) {
 	if s.solver == nil {
 		s.solver = r.Backend.New()
 	}
 	if s.masked = r.N >= maskedSize && float64(len(s.vars)) >= maskedShare*float64(r.N); s.masked {
 		s.all = buf.Identity(s.all, r.N)
-		principal(&s.matrix, &r.J, s.all, s.all, shift, true)
+		principal(&s.matrix, &r.J, s.all, s.all, d, true)
 		s.mask()
 	} else {
-		principal(&s.matrix, &r.J, s.vars, s.number, shift, shift != 0)
+		principal(&s.matrix, &r.J, s.vars, s.number, d, !d.isZero())
 	}
 	r.Stats.Factorizations++
 	s.dependent = s.dependent[:0]
@@ -73,6 +76,9 @@ func (s *Reduced) Factor(r *drive.Run, shift float64) (singular bool, err error)
 	return singular, err
 }
 
+// Inexact reports whether the last solve stopped at a loose tolerance.
+func (s *Reduced) Inexact() bool { return s.inexact }
+
 // unknowns lists the variable of each column of the matrix.
 func (s *Reduced) unknowns() []int32 {
 	if s.masked {
@@ -81,7 +87,7 @@ func (s *Reduced) unknowns() []int32 {
 	return s.vars
 }
 
-// mask turns the rows and columns of the held variables into those of the identity.
+// mask turns the rows and columns of the settled variables into those of the identity.
 func (s *Reduced) mask() {
 	for j, number := range s.number {
 		rows, values := s.matrix.Column(j)
@@ -95,22 +101,32 @@ func (s *Reduced) mask() {
 	}
 }
 
-// Target sets target to the Newton point from p, which may lie outside the bounds.
-func (s *Reduced) Target(r *drive.Run, target []float64, p *drive.Point) error {
+// Solve overwrites v with the step from p. On entry v holds b, or for a settled
+// variable its step. It reports false if an iterative solver found no solution.
+func (s *Reduced) Solve(r *drive.Run, v []float64, p *drive.Point) (solved bool, err error) {
+	for j, number := range s.number {
+		if number < 0 && v[j] != 0 {
+			rows, values := r.J.Column(j)
+			for k, i := range rows {
+				if s.number[i] >= 0 {
+					v[i] -= values[k] * v[j]
+				}
+			}
+		}
+	}
 	s.step = buf.Zeroed(s.step, s.matrix.Cols)
 	for k, i := range s.unknowns() {
 		if s.number[i] >= 0 {
-			s.step[k] = -p.F[i]
+			s.step[k] = v[i]
 		}
 	}
-	if _, err := s.solver.Solve(r.Ctx, s.step, false, s.step); err != nil {
-		return err
-	}
-	copy(target, p.X)
+	tolerance, before := s.forcing.tolerance(r, p), r.Stats.LinearIterations
+	solved, err = solve(r, s.solver, s.step, tolerance)
+	s.inexact = tolerance > tightest && r.Stats.LinearIterations > before
 	for k, i := range s.unknowns() {
 		if s.number[i] >= 0 {
-			target[i] += s.step[k]
+			v[i] = s.step[k]
 		}
 	}
-	return nil
+	return solved, err
 }

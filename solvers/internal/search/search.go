@@ -19,24 +19,35 @@ const (
 // Searcher tries points against a merit function. A point is accepted only if
 // it solves the problem or has a Jacobian, which is then left in Run.J.
 type Searcher struct {
-	Run   *drive.Run
-	Merit merit.Component
+	Run *drive.Run
+	// Phi gives the merit, unless that is the normal map, and the gradient.
+	Phi    merit.Burmeister
+	normal bool
 	// Trial is the point last tried.
 	Trial drive.Point
 
 	gradient, target []float64
 }
 
-// Named returns the merit function that an option names.
-func Named(name string) merit.Component {
-	if name == options.Normal {
-		return merit.Normal
+// Use chooses the merit function that an option names.
+func (s *Searcher) Use(name string, chenLambda float64) {
+	if s.Phi.Penalty, s.normal = 0, name == options.Normal; name == options.Chen {
+		s.Phi.Penalty = 1 - chenLambda
 	}
-	return merit.Fischer
+}
+
+func (s *Searcher) smoothMerit(p *drive.Point) float64 {
+	return merit.Component(s.Phi.Value).Norm(&s.Run.Box, p.X, p.F)
 }
 
 // Measure sets p.Merit.
-func (s *Searcher) Measure(p *drive.Point) { p.Merit = s.Merit.Norm(&s.Run.Box, p.X, p.F) }
+func (s *Searcher) Measure(p *drive.Point) {
+	if s.normal {
+		p.Merit = merit.Component(merit.Normal).Norm(&s.Run.Box, p.X, p.F)
+	} else {
+		p.Merit = s.smoothMerit(p)
+	}
+}
 
 // Try evaluates the projection of from + t·(target − from), and reports whether F is defined there.
 func (s *Searcher) Try(from *drive.Point, target []float64, t float64) bool {
@@ -75,12 +86,12 @@ func (s *Searcher) Backtrack(from *drive.Point, target []float64, reference, lon
 	return 0
 }
 
-// GradientStep takes a projected gradient step on the Fischer merit from a point
+// GradientStep takes a projected gradient step on the norm of Phi from a point
 // whose Jacobian is in Run.J. It returns the step's length, or 0 at a stationary point.
-func (s *Searcher) GradientStep(from *drive.Point, alongArc bool) float64 {
+func (s *Searcher) GradientStep(from *drive.Point, alongArc bool, shortest float64) float64 {
 	r := s.Run
 	s.gradient, s.target = buf.Resize(s.gradient, r.N), buf.Resize(s.target, r.N)
-	merit.FischerGradient(s.gradient, s.target, &r.Box, from.X, from.F, &r.J)
+	s.Phi.Gradient(s.gradient, s.target, s.Trial.X, &r.Box, from.X, from.F, r.Jacobian())
 	squared := 0.0
 	for i, g := range s.gradient {
 		if !r.Held(i, from.X[i], g) {
@@ -88,7 +99,7 @@ func (s *Searcher) GradientStep(from *drive.Point, alongArc bool) float64 {
 		}
 	}
 	// The first length would reach zero merit if Φ were linear along the gradient.
-	before := merit.Component(merit.Fischer).Norm(&r.Box, from.X, from.F)
+	before := s.smoothMerit(from)
 	scale := before * before / squared
 	if !(scale > 0 && scale < math.MaxFloat64) {
 		return 0
@@ -99,7 +110,7 @@ func (s *Searcher) GradientStep(from *drive.Point, alongArc bool) float64 {
 	if !alongArc {
 		r.Project(s.target)
 	}
-	for t := 1.0; t > shortestGradientStep; t /= 4 {
+	for t := 1.0; t > shortest; t /= 4 {
 		if !s.Try(from, s.target, t) {
 			continue
 		}
@@ -107,7 +118,10 @@ func (s *Searcher) GradientStep(from *drive.Point, alongArc bool) float64 {
 		for i, g := range s.gradient {
 			slope += g * (s.Trial.X[i] - from.X[i])
 		}
-		after := merit.Component(merit.Fischer).Norm(&r.Box, s.Trial.X, s.Trial.F)
+		after := s.Trial.Merit
+		if s.normal {
+			after = s.smoothMerit(&s.Trial)
+		}
 		if s.Accept(after < before && after*after <= before*before+2*decrease*slope) {
 			return t
 		}

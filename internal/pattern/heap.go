@@ -1,10 +1,11 @@
-package order
+package pattern
 
-// heap is a binary min-heap of items packed under their keys. A changed key is
+// Heap is a binary min-heap of items packed under their keys. A changed key is
 // pushed again, and the caller passes over the stale copy.
-type heap []int64
+type Heap []int64
 
-func (h *heap) push(key, item int32) {
+// Push adds an item, which must not be negative.
+func (h *Heap) Push(key, item int32) {
 	entry := int64(key)<<32 | int64(item)
 	*h = append(*h, entry)
 	s, at := *h, len(*h)-1
@@ -14,7 +15,8 @@ func (h *heap) push(key, item int32) {
 	s[at] = entry
 }
 
-func (h *heap) pop() (key, item int32) {
+// Pop removes the item with the least key.
+func (h *Heap) Pop() (key, item int32) {
 	s := *h
 	top, last, at := s[0], s[len(s)-1], 0
 	s = s[:len(s)-1]

@@ -1,0 +1,103 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"strconv"
+
+	"github.com/perp/perp/internal/pattern"
+	"github.com/perp/perp/internal/simd"
+	"github.com/perp/perp/internal/testmat"
+	"github.com/perp/perp/internal/vec"
+	"github.com/perp/perp/krylov"
+	"github.com/perp/perp/linalg"
+)
+
+var iterativeMatrices = []generator{
+	grid(100, 2), grid(1000, 2), grid(60, 3),
+	{"random", func() *linalg.CSC { return testmat.Random(testmat.Rand(1), 100000, 5) }},
+}
+
+// iterations is two cycles of GMRES.
+const iterations = 60
+
+// krylovPairs gives each method its peer. PETSc has no QMR; its BiCG runs the same
+// Lanczos process, with fewer vector updates.
+var krylovPairs = []struct {
+	name, peer string
+	method     func(krylov.Settings) linalg.LinearSolver
+}{
+	{"GMRES(30)", "gmres", func(s krylov.Settings) linalg.LinearSolver { return &krylov.GMRES{Settings: s} }},
+	{"QMR", "bicg", func(s krylov.Settings) linalg.LinearSolver { return &krylov.QMR{Settings: s} }},
+	{"LSQR", "lsqr", func(s krylov.Settings) linalg.LinearSolver { return &krylov.LSQR{Settings: s} }},
+}
+
+func (b *bench) krylov() error {
+	driver, err := b.compile("iterative", "mpicc", "$(pkg-config --cflags --libs petsc)")
+	if err != nil {
+		return err
+	}
+	fmt.Printf("\n| Matrix | Method | PETSc µs | perp ×1 µs | perp ×%d µs |\n|---|---|---|---|---|\n", runtime.NumCPU())
+	return b.eachMatrix(iterativeMatrices, func(name, path string, a *linalg.CSC) error {
+		for _, pair := range krylovPairs {
+			theirs, _, err := measure(driver, pair.peer, path, strconv.Itoa(iterations))
+			if err != nil {
+				return err
+			}
+			fmt.Printf("| %s | %s | %.0f |", name, pair.name, 1e6*theirs[0])
+			for _, threads := range []int{1, runtime.NumCPU()} {
+				seconds, err := timeIteration(pair.method(krylov.Settings{Tolerance: 1e-300, MaxIterations: iterations, Threads: threads}), a)
+				if err != nil {
+					return err
+				}
+				fmt.Printf(" %.0f |", 1e6*seconds)
+			}
+			fmt.Println()
+		}
+		return nil
+	})
+}
+
+func timeIteration(solver linalg.LinearSolver, a *linalg.CSC) (float64, error) {
+	ctx, x := context.Background(), slices.Repeat([]float64{1}, a.Rows)
+	b, err := testmat.Product(a, false, x), solver.Prepare(ctx, a)
+	if err != nil {
+		return 0, err
+	}
+	var stats linalg.SolveStats
+	seconds := fastest(nil, func() { stats, err = solver.Solve(ctx, x, false, b) })
+	if errors.Is(err, linalg.ErrNotConverged) {
+		err = nil
+	}
+	return seconds / float64(stats.Iterations), err
+}
+
+// product sets the matrix-vector product beside a vector kernel that only reads,
+// and reads as many bytes as the product moves: the matrix as stored, x and the result.
+func (b *bench) product() error {
+	fmt.Println("\n| Matrix | Threads | Product GB/s | Streaming read GB/s | Share |\n|---|---|---|---|---|")
+	return b.eachMatrix(iterativeMatrices, func(name, _ string, a *linalg.CSC) error {
+		var rows pattern.Rows
+		var sliced simd.Sliced
+		rows.Track(a)
+		sliced.Arrange(a.Cols, rows.Ptr, rows.Idx, rows.Source)
+		sliced.Load(a.Values)
+		bytes := sliced.Bytes() + 16*a.Rows
+		x, y, stream := slices.Repeat([]float64{1}, a.Rows), make([]float64, a.Rows), slices.Repeat([]float64{1}, bytes/8)
+		for _, threads := range slices.Compact([]int{1, runtime.NumCPU()}) {
+			engine, product, read := &vec.Engine{Threads: threads}, math.Inf(1), math.Inf(1)
+			for range 3 {
+				product = min(product, fastest(nil, func() { engine.Product(y, &sliced, x) }))
+				read = min(read, fastest(nil, func() { engine.Norm(stream) }))
+			}
+			fmt.Printf("| %s | %d | %.1f | %.1f | %.0f%% |\n", name, threads, 1e-9*float64(bytes)/product, 1e-9*float64(bytes)/read, 100*read/product)
+		}
+		return nil
+	})
+}

@@ -1,0 +1,184 @@
+// Package semi implements the semismooth Newton method SEMI, from chapter 7 of
+// T. S. Munson, Algorithms and Environments for Complementarity (2000).
+//
+// It restates the problem as the equations Φ(x) = 0, with the penalized
+// Fischer-Burmeister function, and solves one linear system for each step. So it
+// takes any back end, and a problem that gives only products with its Jacobian.
+// Unlike the thesis's, its searches are projected, so that F is never evaluated
+// outside the bounds. docs/semi.md has the details.
+package semi
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/perp/perp/internal/drive"
+	"github.com/perp/perp/internal/options"
+	"github.com/perp/perp/internal/pattern"
+	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/solvers/internal/newton"
+	"github.com/perp/perp/solvers/internal/search"
+)
+
+const (
+	// shortestNewton is the step below which the least-squares direction is tried
+	// instead, and shortestStep that below which the gradient is.
+	shortestNewton = 1e-3
+	shortestStep   = 1e-6
+	// shortestCrash is the thesis's τ.
+	shortestCrash = 1e-5
+
+	// On a fine mesh F is far steeper than the distance to a bound, which makes Φ
+	// so curved that Newton's method takes a hundred steps. A large problem's first
+	// attempt therefore stretches those distances by a share of F's typical slope.
+	stretchedSize = 1000
+	stretchShare  = 0.25
+)
+
+// Solve is perp.Solve with this method, whatever settings.Method says.
+func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
+	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodSEMI, Defaults: defaults, Accepts: accepts, Iterate: iterate})
+}
+
+func defaults(o *options.Values) {
+	o.Merit, o.Crash.Merit, o.Crash.Method, o.Crash.Limit = options.Chen, options.Chen, options.PGradient, 10
+	o.NMS.Memory, o.NMS.ReferenceFactor, o.NMS.MStepFrequency, o.NMS.Search = 4, 1, 1, options.Arc
+}
+
+func accepts(r *drive.Run) error {
+	if o := &r.Options; o.Merit == options.Normal || o.Crash.Merit == options.Normal || o.Crash.Method == options.PNewton {
+		return errors.New("the semi method takes the merit function chen or fischer, and the crash method pgradient or none")
+	}
+	return nil
+}
+
+type driver struct {
+	*drive.Run
+	search search.Watchdog
+	step   newton.Semismooth
+	target []float64
+}
+
+func iterate(r *drive.Run) error {
+	d := &driver{Run: r, target: make([]float64, r.N)}
+	return d.search.Attempts(r, func() error {
+		if d.search.Phi.Stretch = 0; r.N >= stretchedSize && r.Stats.Restarts == 0 {
+			d.search.Phi.Stretch = stretchShare * d.typicalSlope()
+		}
+		if err := r.Phase(drive.Crash, d.crash); err != nil {
+			return err
+		}
+		return r.Phase(drive.Major, d.iterateMajors)
+	}, d.restart)
+}
+
+// typicalSlope returns the median size of the Jacobian's rows, from one product with random signs.
+func (d *driver) typicalSlope() float64 {
+	signs, sizes := d.target, d.search.Trial.F
+	random := rand.NewPCG(1, 1)
+	for i := range signs {
+		signs[i] = float64(random.Uint64()>>63)*2 - 1
+	}
+	d.Jacobian().MulVecTo(sizes, false, signs)
+	var sample []float64
+	for i := range pattern.Sample(d.N) {
+		sample = append(sample, math.Abs(sizes[i]))
+	}
+	slices.Sort(sample)
+	return sample[len(sample)/2]
+}
+
+// restart is table 51 of the thesis.
+func (d *driver) restart(number int) {
+	o := &d.search.Options
+	o.Crash.Method = options.None
+	switch number {
+	case 1:
+		if d.Stats.CrashIterations == 0 {
+			o.ChenLambda = 0.95 // or it would repeat the first attempt
+		}
+	case 2:
+		o.ChenLambda, o.NMS.MStepFrequency, o.NMS.ReferenceFactor = 0.95, 4, 5
+	default:
+		o.Merit, o.NMS.MStepFrequency, o.NMS.ReferenceFactor = options.Fischer, 1, 1
+	}
+}
+
+// crash takes projected gradient steps.
+func (d *driver) crash() error {
+	s, o := &d.search, &d.search.Options.Crash
+	if o.Method == options.None || d.N < o.MinDimension {
+		return nil
+	}
+	s.Use(o.Merit, s.Options.ChenLambda)
+	for taken := 0; taken < o.Limit && !d.Solves(&s.Current); taken++ {
+		length := s.GradientStep(&s.Current, o.Search == options.Arc, shortestCrash)
+		if length == 0 {
+			break
+		}
+		d.Stats.CrashIterations++
+		s.Advance(drive.Step{Phase: drive.Crash, Number: d.Stats.CrashIterations, Length: length})
+	}
+	return d.Ctx.Err()
+}
+
+func (d *driver) iterateMajors() error {
+	s := &d.search
+	for s.Begin(); !d.Solves(&s.Current); {
+		if err := d.CountMajor(); err != nil {
+			return err
+		}
+		code, length, err := d.findStep()
+		if err != nil {
+			return err
+		}
+		if length == 0 {
+			return search.ErrStalled
+		}
+		if s.Advance(drive.Step{Phase: drive.Major, Number: d.Stats.MajorIterations, Length: length, Code: code}); s.Stalled() {
+			return search.ErrStalled
+		}
+	}
+	return nil
+}
+
+// findStep tries Newton's direction, then the least-squares one, then the gradient.
+func (d *driver) findStep() (code string, length float64, err error) {
+	s := &d.search
+	if !d.Linearize(s.Current.X) {
+		return "", 0, nil
+	}
+	d.LogLinearModel(&s.Current)
+	d.step.Linearize(d.Run, &s.Current, s.Phi)
+	solved, err := d.step.Newton(d.target, &s.Current)
+	if err != nil {
+		return "", 0, err
+	}
+	if solved {
+		if code, length = d.follow(shortestNewton); length > 0 {
+			return "S" + code, length, nil
+		}
+	}
+	if d.Linearize(s.Current.X) {
+		if err := d.step.LeastSquares(d.target, &s.Current); err != nil {
+			return "", 0, err
+		}
+		if code, length = d.follow(shortestStep); length > 0 {
+			return "L" + code, length, nil
+		}
+	}
+	return "LG", s.Descend(), nil
+}
+
+// follow searches along the direction that target holds.
+func (d *driver) follow(shortest float64) (code string, length float64) {
+	if floats.Add(d.target, d.search.Current.X); d.search.Options.NMS.Search == options.Line {
+		d.Project(d.target)
+	}
+	return d.search.Toward(d.target, shortest)
+}
