@@ -16,11 +16,15 @@ import (
 )
 
 func TestStepsHardlyGrowWithTheMesh(t *testing.T) {
-	for method, most := range map[mcp.Method]int{mcp.MethodAuto: 10, mcp.MethodSEMI: 32} {
-		result := solve(t, testmodel.Obstacle(150), &mcp.Settings{Method: method})
+	for text, most := range map[string]int{"": 10, "crash_method automatic": 10, "crash_method none": 24} {
+		settings := options(t, text)
+		if text != "" {
+			settings.Method = mcp.MethodSEMI
+		}
+		result := solve(t, testmodel.Obstacle(150), settings)
 		s := result.Stats
 		if steps := s.CrashIterations + s.MajorIterations; result.Status != mcp.Solved || result.Linear != mcp.BackendGMRES || steps > most || s.Pivots > 0 || s.LinearIterations > 6*steps {
-			t.Errorf("%s: %s by %s with %+v; want at most %d inexact steps", method, result.Status, result.Linear, s, most)
+			t.Errorf("%s: %s by %s with %+v; want at most %d inexact steps", text, result.Status, result.Linear, s, most)
 		}
 	}
 }

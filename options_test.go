@@ -72,7 +72,7 @@ func transcript(t *testing.T, text string) string {
 		if p.Size > 30 {
 			settings.Method, settings.Linear = mcp.MethodSEMI, mcp.BackendGMRES
 		}
-		if result, err := perp.Solve(t.Context(), p, settings); err == nil { // each method refuses the other's crash
+		if result, err := perp.Solve(t.Context(), p, settings); err == nil { // semi refuses the normal map
 			fmt.Fprintln(&log, result.Status, result.Residual)
 		}
 	}

@@ -37,7 +37,7 @@ func TestReadOptions(t *testing.T) {
 func TestBadOptionsNameTheLineAndChangeNothing(t *testing.T) {
 	for line, mention := range map[string]string{
 		"convergance 1e-8":          "the nearest is convergence_tolerance",
-		"crash_method fast":         "takes pnewton, pgradient or none",
+		"crash_method fast":         "takes pnewton, pgradient, automatic or none",
 		"restart_limit 4":           "from 0 to 3",
 		"major_iteration_limit 1.5": "an integer",
 		"convergence_tolerance 0,1": "decimal point",

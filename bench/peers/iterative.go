@@ -71,7 +71,9 @@ func timeIteration(solver linalg.LinearSolver, a *linalg.CSC) (float64, error) {
 		return 0, err
 	}
 	var stats linalg.SolveStats
-	seconds := fastest(nil, func() { stats, err = solver.Solve(ctx, x, false, b) })
+	solve := func() { stats, err = solver.Solve(ctx, x, false, b) }
+	solve() // allocates the workspace
+	seconds := fastest(nil, solve)
 	if errors.Is(err, linalg.ErrNotConverged) {
 		err = nil
 	}

@@ -35,6 +35,8 @@ others:
 
 	// Separate loads beat the gather instruction on many processors.
 scattered:
+	PREFETCHT0  1024(R10)
+	PREFETCHT0  512(R9)
 	MOVL        (R9), AX
 	MOVL        4(R9), BX
 	MOVL        8(R9), R11

@@ -3,12 +3,12 @@
 package textio
 
 import (
-	"bytes"
 	"compress/gzip"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"path/filepath"
 	"strings"
 	"unicode"
@@ -37,8 +37,13 @@ func Read(r io.Reader, name string) (string, error) {
 }
 
 func readAll(r io.Reader) (string, error) {
-	var data bytes.Buffer
-	if _, err := data.ReadFrom(io.LimitReader(r, maxBytes)); err != nil {
+	var data strings.Builder
+	if file, ok := r.(fs.File); ok {
+		if info, err := file.Stat(); err == nil && info.Size() < maxBytes {
+			data.Grow(int(max(info.Size(), 0)))
+		}
+	}
+	if _, err := io.Copy(&data, io.LimitReader(r, maxBytes)); err != nil {
 		return "", err
 	}
 	if data.Len() == maxBytes {

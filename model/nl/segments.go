@@ -47,7 +47,8 @@ func (p *parser) parse() error {
 	p.lower, p.upper, p.start = make([]float64, n), make([]float64, n), make([]float64, n)
 	p.used, p.complemented = make([]bool, n), make([]bool, n)
 	p.defs, p.hasDef = make([]expr.Expr, p.defined), make([]bool, p.defined)
-	p.linear = make([]expr.Expr, 0, min(p.nonzeros, len(p.Rest)))
+	room := min(p.nonzeros, len(p.Rest)/4)
+	p.linear, p.linearVars = make([]expr.Expr, 0, room), make([]int32, 0, room)
 	for key, ok := p.nextKey(); ok; key, ok = p.nextKey() {
 		p.segment(key)
 	}

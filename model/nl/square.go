@@ -33,6 +33,7 @@ func (m *Model) square(p *parser) error {
 	}
 	m.lower, m.upper, m.start = p.lower, p.upper, p.start
 	m.placed, m.source = make([]placement, p.Rows), buf.Filled(m.source, p.vars, unpaired)
+	p.graph.Reserve(len(p.linear) + 2*p.Rows)
 	functions := make([]expr.Expr, p.vars)
 	for i, r := range p.rows {
 		p.buffer = append(append(p.buffer[:0], r.body), p.linear[r.from:r.to]...)
@@ -65,7 +66,9 @@ func (m *Model) square(p *parser) error {
 			side(-1, r.upper, 0)
 		}
 	}
-	m.tape, err = p.graph.Compile(functions)
+	graph := p.graph
+	*p = parser{} // a large model's text and terms can be collected while it compiles
+	m.tape, err = graph.Compile(functions)
 	return err
 }
 

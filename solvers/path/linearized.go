@@ -37,7 +37,7 @@ func (d *driver) pivotFrom(start pivot.Start, keepFailure bool) (pivot.Status, e
 		limit = 1000 + 10*d.N
 	}
 	point := d.search.Trial.X
-	result, err := d.josephy.Solve(d.Run, point, d.current, d.proximal, pivot.Settings{Start: start, PivotLimit: limit})
+	result, err := d.josephy.Solve(d.Run, point, d.current, float64(d.proximal), pivot.Settings{Start: start, PivotLimit: limit})
 	if err != nil {
 		return 0, err
 	}
@@ -54,14 +54,4 @@ func (d *driver) pivotFrom(start pivot.Start, keepFailure bool) (pivot.Status, e
 		}
 	}
 	return result.Status, nil
-}
-
-// raiseProximal answers a singular matrix or a failed step.
-func (d *driver) raiseProximal() {
-	d.proximal = max(proximalGrowth*d.proximal, min(proximalShare*d.current.Merit, proximalCap))
-}
-
-// shrinkProximal keeps the term below the merit, so that convergence stays fast.
-func (d *driver) shrinkProximal(factor float64) {
-	d.proximal = min(factor*d.proximal, proximalCeiling*d.current.Merit)
 }

@@ -7,6 +7,15 @@ import (
 	"github.com/perp/perp/solvers/internal/search"
 )
 
+const (
+	// shortestStep is where a backtracking search gives up.
+	shortestStep = 1.0 / 1024
+	// mostlyLeft is the share of its residual past which a failed subproblem has made little progress.
+	mostlyLeft = 0.9
+	// proximalShrink applies at each good step.
+	proximalShrink = 0.4
+)
+
 func (d *driver) iterateMajors() error {
 	d.search.Begin()
 	d.iterations, d.failures = 0, 0
@@ -25,11 +34,11 @@ func (d *driver) iterateMajors() error {
 				return search.ErrStalled
 			}
 		}
-		d.search.Advance(drive.Step{Phase: drive.Major, Number: d.Stats.MajorIterations, Length: length, Code: newton.Code(status) + code, Proximal: d.proximal})
+		d.search.Advance(drive.Step{Phase: drive.Major, Number: d.Stats.MajorIterations, Length: length, Code: newton.Code(status) + code, Proximal: float64(d.proximal)})
 		if code == "G" || (status != pivot.Solved && d.remaining > mostlyLeft) {
-			d.raiseProximal()
+			d.proximal.Raise(d.current.Merit)
 		} else {
-			d.shrinkProximal(majorShrink)
+			d.proximal.Shrink(proximalShrink, d.current.Merit)
 		}
 		if d.search.Stalled() {
 			return search.ErrStalled

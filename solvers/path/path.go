@@ -10,26 +10,19 @@ package path
 
 import (
 	"context"
-	"errors"
 
 	"github.com/perp/perp/internal/drive"
 	"github.com/perp/perp/internal/merit"
 	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/solvers/internal/crash"
 	"github.com/perp/perp/solvers/internal/newton"
 	"github.com/perp/perp/solvers/internal/search"
 )
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodPATH, NeedsEntries: true, Accepts: accepts, Iterate: iterate})
-}
-
-func accepts(r *drive.Run) error {
-	if r.Options.Crash.Method == options.PGradient {
-		return errors.New("the path method takes the crash method pnewton or none")
-	}
-	return nil
+	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodPATH, NeedsEntries: true, Iterate: iterate})
 }
 
 type driver struct {
@@ -38,10 +31,9 @@ type driver struct {
 	opt      *options.Values // the search's
 	current  *drive.Point    // likewise
 	target   []float64
-	proximal float64
+	proximal newton.Proximal
 
-	releaser   releaser
-	reduced    newton.Reduced
+	crash      crash.Crash
 	josephy    newton.Josephy
 	iterations int     // in this attempt
 	failures   int     // regular starts that have failed in a row
@@ -55,8 +47,12 @@ func iterate(r *drive.Run) error {
 }
 
 func (d *driver) attempt() error {
-	d.proximal = d.opt.Proximal
-	if err := d.Phase(drive.Crash, d.crash); err != nil || d.Solves(d.current) {
+	before := d.Stats.Factorizations
+	err := d.crash.Run(&d.search)
+	if err == nil && d.Stats.Factorizations == before && !d.Solves(d.current) {
+		err = d.crash.Probe()
+	}
+	if d.proximal = d.crash.Proximal; err != nil || d.Solves(d.current) {
 		return err
 	}
 	return d.Phase(drive.Major, d.iterateMajors)

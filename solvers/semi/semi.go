@@ -21,6 +21,7 @@ import (
 	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/internal/pattern"
 	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/solvers/internal/crash"
 	"github.com/perp/perp/solvers/internal/newton"
 	"github.com/perp/perp/solvers/internal/search"
 )
@@ -30,8 +31,6 @@ const (
 	// instead, and shortestStep that below which the gradient is.
 	shortestNewton = 1e-3
 	shortestStep   = 1e-6
-	// shortestCrash is the thesis's τ.
-	shortestCrash = 1e-5
 
 	// On a fine mesh F is far steeper than the distance to a bound, which makes Φ
 	// so curved that Newton's method takes a hundred steps. A large problem's first
@@ -46,13 +45,16 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Re
 }
 
 func defaults(o *options.Values) {
-	o.Merit, o.Crash.Merit, o.Crash.Method, o.Crash.Limit = options.Chen, options.Chen, options.PGradient, 10
+	o.Merit, o.Crash.Merit, o.Crash.Method = options.Chen, options.Chen, options.Automatic
 	o.NMS.Memory, o.NMS.ReferenceFactor, o.NMS.MStepFrequency, o.NMS.Search = 4, 1, 1, options.Arc
 }
 
 func accepts(r *drive.Run) error {
-	if o := &r.Options; o.Merit == options.Normal || o.Crash.Merit == options.Normal || o.Crash.Method == options.PNewton {
-		return errors.New("the semi method takes the merit function chen or fischer, and the crash method pgradient or none")
+	if o := &r.Options; o.Merit == options.Normal || o.Crash.Merit == options.Normal {
+		return errors.New("the semi method takes the merit function chen or fischer")
+	}
+	if r.MatrixFree && r.Options.Crash.Method == options.PNewton {
+		return errors.New("the crash method pnewton needs the Jacobian's entries; choose pgradient or none")
 	}
 	return nil
 }
@@ -60,6 +62,7 @@ func accepts(r *drive.Run) error {
 type driver struct {
 	*drive.Run
 	search search.Watchdog
+	crash  crash.Crash
 	step   newton.Semismooth
 	target []float64
 }
@@ -70,7 +73,7 @@ func iterate(r *drive.Run) error {
 		if d.search.Phi.Stretch = 0; r.N >= stretchedSize && r.Stats.Restarts == 0 {
 			d.search.Phi.Stretch = stretchShare * d.typicalSlope()
 		}
-		if err := r.Phase(drive.Crash, d.crash); err != nil {
+		if err := d.crash.Run(&d.search); err != nil {
 			return err
 		}
 		return r.Phase(drive.Major, d.iterateMajors)
@@ -107,24 +110,6 @@ func (d *driver) restart(number int) {
 	default:
 		o.Merit, o.NMS.MStepFrequency, o.NMS.ReferenceFactor = options.Fischer, 1, 1
 	}
-}
-
-// crash takes projected gradient steps.
-func (d *driver) crash() error {
-	s, o := &d.search, &d.search.Options.Crash
-	if o.Method == options.None || d.N < o.MinDimension {
-		return nil
-	}
-	s.Use(o.Merit, s.Options.ChenLambda)
-	for taken := 0; taken < o.Limit && !d.Solves(&s.Current); taken++ {
-		length := s.GradientStep(&s.Current, o.Search == options.Arc, shortestCrash)
-		if length == 0 {
-			break
-		}
-		d.Stats.CrashIterations++
-		s.Advance(drive.Step{Phase: drive.Crash, Number: d.Stats.CrashIterations, Length: length})
-	}
-	return d.Ctx.Err()
 }
 
 func (d *driver) iterateMajors() error {

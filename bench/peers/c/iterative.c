@@ -26,6 +26,7 @@ int main(int argc, char **argv) {
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, PCNONE));
   PetscCall(KSPSetTolerances(ksp, 0, 0, 1e300, atoi(argv[3])));
+  PetscCall(KSPSolve(ksp, b, x)); /* allocates the workspace */
   FASTEST(seconds, , PetscCall(KSPSolve(ksp, b, x)));
   PetscCall(KSPGetIterationNumber(ksp, &iterations));
   printf("%g", seconds / iterations);

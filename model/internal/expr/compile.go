@@ -3,7 +3,6 @@ package expr
 import (
 	"slices"
 
-	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/linalg"
 )
 
@@ -97,7 +96,13 @@ func (t *Tape) emit(g *Graph, results []Expr, slots []int32) program {
 	var p program
 	lastDepth := int32(0)
 	order, depth := schedule(g, results, slots)
-	t.code = slices.Grow(t.code, len(order))
+	terms := 0
+	for _, id := range order {
+		if n := g.nodes[id]; n.op == sum {
+			terms += int(n.b - n.a)
+		}
+	}
+	t.code, t.termCoef, t.termSlot = slices.Grow(t.code, len(order)), slices.Grow(t.termCoef, terms), slices.Grow(t.termSlot, terms)
 	for _, id := range order {
 		n, at := g.nodes[id], int32(len(t.code))
 		if last := len(p.batches) - 1; depth[id] == lastDepth && p.batches[last].op == n.op {
@@ -112,7 +117,7 @@ func (t *Tape) emit(g *Graph, results []Expr, slots []int32) program {
 		}
 		start := int32(len(t.termSlot))
 		for _, term := range g.terms[n.a:n.b] {
-			t.termCoef, t.termSlot = append(buf.Grow(t.termCoef, 1), term.coef), append(buf.Grow(t.termSlot, 1), slots[term.node])
+			t.termCoef, t.termSlot = append(t.termCoef, term.coef), append(t.termSlot, slots[term.node])
 		}
 		t.code = append(t.code, operands{a: start, b: int32(len(t.termSlot))})
 	}

@@ -61,7 +61,7 @@ func (d *deriver) total(list int32) Expr {
 func (g *Graph) gradients(rows []Expr) ([][]derivative, error) {
 	size := len(g.nodes)
 	d := deriver{
-		g: g, size: int32(size), links: make([]link, 1),
+		g: g, size: int32(size), links: make([]link, 1, len(g.terms)+len(rows)+1024),
 		owner: make([]int32, size), adjoint: make([]int32, size), pending: make([]int32, size),
 		direct: make([]int32, size+len(rows)), gradients: make([][]derivative, size+len(rows)),
 	}

@@ -59,6 +59,9 @@ func NewGraph(n int) *Graph {
 	return g
 }
 
+// Reserve makes room for sums with this many terms in all.
+func (g *Graph) Reserve(terms int) { g.terms = slices.Grow(g.terms, terms) }
+
 // Var returns variable j.
 func (g *Graph) Var(j int) Expr { return Expr{1, int32(j + 1)} }
 
