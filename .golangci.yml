@@ -10,7 +10,14 @@ linters:
     - revive
     - unconvert
     - unparam
+  exclusions:
+    rules:
+      - linters: [unparam]
+        text: MarshalJSON # json.Marshaler fixes the signature
   settings:
+    gocritic:
+      disabled-checks:
+        - appendAssign # workspace is routinely rebuilt as append(old[:0], ...) under a new name
     revive:
       rules:
         - name: exported
