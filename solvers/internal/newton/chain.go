@@ -1,0 +1,40 @@
+package newton
+
+import (
+	"slices"
+
+	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/linalg"
+)
+
+// Slopes holds the derivatives of a function whose component i depends only on x[i] and F[i].
+type Slopes struct{ X, F []float64 }
+
+// NewSlopes returns zero slopes for n variables.
+func NewSlopes(n int) Slopes { return Slopes{make([]float64, n), make([]float64, n)} }
+
+// Chain sets dst to the Jacobians of such functions, one above another, given F's
+// Jacobian. A zero slope adds no entries.
+func Chain(dst, jacobian *linalg.CSC, functions ...Slopes) {
+	n := jacobian.Cols
+	ptr, idx, val := buf.Resize(dst.ColPtr, n+1), dst.RowIdx[:0], dst.Values[:0]
+	ptr[0] = 0
+	for j := range n {
+		rows, values := jacobian.Column(j)
+		for block, slopes := range functions {
+			top, start := int32(block*n), len(idx)
+			for p, i := range rows {
+				if slopes.F[i] != 0 {
+					idx, val = append(idx, top+i), append(val, slopes.F[i]*values[p])
+				}
+			}
+			if at := slices.Index(idx[start:], top+int32(j)); at >= 0 {
+				val[start+at] += slopes.X[j]
+			} else if slopes.X[j] != 0 {
+				idx, val = append(idx, top+int32(j)), append(val, slopes.X[j])
+			}
+		}
+		ptr[j+1] = int32(len(idx))
+	}
+	*dst = linalg.CSC{Rows: len(functions) * n, Cols: n, ColPtr: ptr, RowIdx: idx, Values: val}
+}
