@@ -3,6 +3,7 @@ package perp_test
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -48,7 +49,7 @@ func TestPATHEmulatesJosephyNewton(t *testing.T) {
 }
 
 // transcript is the log and the outcome of a set of problems that between them use every option.
-func transcript(t *testing.T, text string) string {
+func transcript(t *testing.T, method mcp.Method, text string) string {
 	fixed, far := read(t, "transport-isoelastic"), read(t, "kojima-shindo")
 	fixed.Lower[3], fixed.Upper[3] = 1, 1
 	far.Start = []float64{0, 90, 0, 3}
@@ -67,9 +68,10 @@ func transcript(t *testing.T, text string) string {
 	logarithm := testmodel.Scalar(0, 50, math.Log, func(x float64) float64 { return 1 / x })
 	var log strings.Builder
 	for _, p := range []*mcp.Problem{fixed, far, hopeless, logarithm, read(t, "transport"), read(t, "billups"), testmodel.Obstacle(5), testmodel.Obstacle(12)} {
-		settings := options(t, text)
-		settings.Log = &log
-		if p.Size > 30 {
+		settings := with(t, method, "major_iteration_limit 500\n"+text)
+		if settings.Log = &log; p.Size > 30 && method != "" {
+			continue
+		} else if p.Size > 30 {
 			settings.Method, settings.Linear = mcp.MethodSEMI, mcp.BackendGMRES
 		}
 		if result, err := perp.Solve(t.Context(), p, settings); err == nil { // semi refuses the normal map
@@ -86,7 +88,13 @@ func TestEveryOptionHasAnEffect(t *testing.T) {
 		"convergence_tolerance": "0.1", "time_limit": "0", "proximal_perturbation": "3", "crash_minimum_dimension": "5",
 		"crash_nbchange_limit": "50", "gradient_step_limit": "0", "output_crash_iterations_frequency": "2", "output_major_iterations_frequency": "2",
 	}
-	plain := transcript(t, base)
+	maps.Copy(other, map[string]string{
+		"qpcomp_step_bound": "1e-9", "sqp_seed": "identity", "sqp_memory": "0", "sqp_switch": "1e30", "trust_radius": "0.01", "trust_radius_least": "100",
+		"homotopy_smoothing": "0.1", "proximal_tolerance": "1e-4", "proximal_tolerance_shrink": "1e-9", "homotopy_ideal_contraction": "1e-4", "homotopy_ideal_distance": "1e-4",
+		"trust_descent": "1e-9", "sqp_dwindling": "30", "sqp_objective_power": "30", "sqp_violation_power": "30",
+	})
+	owners := map[string]mcp.Method{"proximal": mcp.MethodQPCOMP, "qpcomp": mcp.MethodQPCOMP, "trust": mcp.MethodFilterTR, "homotopy": mcp.MethodHomotopy, "sqp": mcp.MethodFilterSQP}
+	plain := map[string]string{}
 	for _, option := range table.Table {
 		if option.Ignored() || option.Name == "interrupt_limit" || strings.HasPrefix(option.Name, "lu_") { // the command's tests cover these
 			continue
@@ -95,12 +103,26 @@ func TestEveryOptionHasAnEffect(t *testing.T) {
 		for word := range strings.SplitSeq(option.Name, "_") {
 			short = append(short, strings.ToUpper(word[:3]))
 		}
-		value := cmp.Or(other[option.Name], other[option.Default], "1")
-		changed := transcript(t, base+option.Name+" "+value)
-		if changed == plain {
+		value, method := cmp.Or(other[option.Name], other[option.Default], "1"), owners[strings.Split(option.Name, "_")[0]]
+		if option.Name == "proximal_perturbation" || option.Name == "proximal_strategy" {
+			method = ""
+		}
+		if value == "1" && option.Set(&table.Values{}, value) != nil {
+			value = "0.97"
+		}
+		base := base
+		if option.Name == "trust_descent" {
+			base += "trust_filter no; trust_local_steps 0\n" // which would take the step first
+		}
+		key := string(method) + base
+		if plain[key] == "" {
+			plain[key] = transcript(t, method, base)
+		}
+		changed := transcript(t, method, base+option.Name+" "+value)
+		if changed == plain[key] {
 			t.Errorf("%s %s changes nothing", option.Name, value)
 		}
-		if transcript(t, base+strings.Join(short, "_")+" = "+value) != changed {
+		if transcript(t, method, base+strings.Join(short, "_")+" = "+value) != changed {
 			t.Errorf("the abbreviation of %s acts differently", option.Name)
 		}
 	}

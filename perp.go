@@ -15,8 +15,12 @@ import (
 
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/solvers/filtersqp"
+	"github.com/perp/perp/solvers/filtertr"
+	"github.com/perp/perp/solvers/homotopy"
 	"github.com/perp/perp/solvers/lemke"
 	"github.com/perp/perp/solvers/path"
+	"github.com/perp/perp/solvers/qpcomp"
 	"github.com/perp/perp/solvers/semi"
 )
 
@@ -43,8 +47,16 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Re
 		return lemke.Solve(ctx, p, settings)
 	case mcp.MethodSEMI:
 		return semi.Solve(ctx, p, settings)
+	case mcp.MethodQPCOMP:
+		return qpcomp.Solve(ctx, p, settings)
+	case mcp.MethodFilterTR:
+		return filtertr.Solve(ctx, p, settings)
+	case mcp.MethodHomotopy:
+		return homotopy.Solve(ctx, p, settings)
+	case mcp.MethodFilterSQP:
+		return filtersqp.Solve(ctx, p, settings)
 	default:
-		return nil, fmt.Errorf("unknown method %q; choose auto, path, lemke or semi", method)
+		return nil, fmt.Errorf("unknown method %q; choose auto, path, lemke, semi, qpcomp, filtertr, homotopy or filtersqp", method)
 	}
 }
 

@@ -26,6 +26,14 @@ const (
 	MethodLemke Method = "lemke"
 	// MethodSEMI is a semismooth Newton method, which solves one linear system for each step.
 	MethodSEMI Method = "semi"
+	// MethodQPCOMP is a Gauss-Newton method that escapes local minima by proximal perturbation.
+	MethodQPCOMP Method = "qpcomp"
+	// MethodFilterTR is a filter trust-region method on a least-squares form of the problem.
+	MethodFilterTR Method = "filtertr"
+	// MethodHomotopy follows a curve to a solution, with no merit function to stall on.
+	MethodHomotopy Method = "homotopy"
+	// MethodFilterSQP is a filter SQP method that minimizes the complementarity gap.
+	MethodFilterSQP Method = "filtersqp"
 )
 
 // Backend names a linear solver. The zero value means BackendAuto.
@@ -38,10 +46,12 @@ const (
 	BackendLU Backend = "lu"
 	// BackendDense is the dense LU factorization of package lu.
 	BackendDense Backend = "dense"
-	// BackendLSQR, BackendGMRES and BackendQMR are the iterative methods of package krylov.
-	BackendLSQR  Backend = "lsqr"
+	// BackendLSQR is the iterative method of package krylov that takes singular matrices.
+	BackendLSQR Backend = "lsqr"
+	// BackendGMRES is that package's restarted GMRES.
 	BackendGMRES Backend = "gmres"
-	BackendQMR   Backend = "qmr"
+	// BackendQMR is that package's QMR.
+	BackendQMR Backend = "qmr"
 	// BackendCustom is reported in a Result when Settings.NewLinearSolver was given.
 	BackendCustom Backend = "custom"
 )

@@ -25,6 +25,8 @@ type Method struct {
 	Defaults func(*options.Values)
 	// NeedsEntries says that the method cannot work from products alone.
 	NeedsEntries bool
+	// OwnEntries says that it has a matrix of its own, whatever the problem gives.
+	OwnEntries bool
 	// Accepts, if not nil, says why the method cannot take the problem or the options.
 	Accepts func(*Run) error
 	// Iterate returns nil once it has evaluated a solution, and otherwise a
@@ -38,7 +40,7 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method M
 	if err := cmp.Or(p.Validate(), r.configure(method)); err != nil {
 		return nil, err
 	}
-	if p.Jacobian == nil {
+	if p.Jacobian == nil && !method.OwnEntries {
 		if method.NeedsEntries {
 			return nil, fmt.Errorf("the %s method needs the Jacobian's entries, and this problem gives only products; use semi", method.Name)
 		}

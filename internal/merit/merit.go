@@ -147,3 +147,16 @@ func Complementarity(b *box.Box, i int, x, f float64) float64 {
 	}
 	return f * (x - bound) / (math.Abs(bound) + 1)
 }
+
+// Gap returns the product of |F| and the distance to the bound that it presses
+// toward, or 0 if there is no such bound, and its derivatives with respect to x[i] and F[i].
+func Gap(b *box.Box, i int, x, f float64) (v, dx, df float64) {
+	bound := b.Lower[i]
+	if f < 0 {
+		bound = b.Upper[i]
+	}
+	if f == 0 || math.IsInf(bound, 0) {
+		return 0, 0, 0
+	}
+	return (x - bound) * f, f, x - bound
+}

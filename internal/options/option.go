@@ -122,6 +122,11 @@ func share(field func(*Values) *float64) kind {
 	return kind{"a number above 0, up to 1", func(v *Values, text string) bool { return k.parse(v, text) && *field(v) <= 1 }, k.Get}
 }
 
+func fraction(field func(*Values) *float64) kind {
+	k := share(field)
+	return kind{"a number between 0 and 1", func(v *Values, text string) bool { return k.parse(v, text) && *field(v) < 1 }, k.Get}
+}
+
 func integer(least, most int, field func(*Values) *int) kind {
 	takes := fmt.Sprintf("an integer from %d", least)
 	if most != unlimited {

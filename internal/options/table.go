@@ -1,13 +1,18 @@
 package options
 
+import "slices"
+
 var (
 	merits   = []string{Fischer, Chen, Normal}
 	searches = []string{Line, Arc}
 )
 
-// Table lists the options. Most are those of tables 43 and 44 in T. S. Munson,
+// Table lists the options.
+var Table = slices.Concat(general, parameters)
+
+// Most of the general options are those of tables 43 and 44 in T. S. Munson,
 // Algorithms and Environments for Complementarity (2000).
-var Table = []Option{
+var general = []Option{
 	{"convergence_tolerance", "1e-6", number(positive, func(v *Values) *float64 { return &v.Tolerance }),
 		"Largest residual that counts as solved"},
 	{"time_limit", "3600", number(0, func(v *Values) *float64 { return &v.TimeLimit }),

@@ -40,7 +40,12 @@ type Values struct {
 		Preconditioner string
 		Restart, Limit int
 	}
-	Output Output
+	Strategy Strategy
+	QPCOMP   QPCOMP
+	Trust    Trust
+	Homotopy Homotopy
+	SQP      SQP
+	Output   Output
 
 	ignored string
 }
@@ -73,6 +78,7 @@ const (
 	Automatic = "automatic"
 	First     = "first"
 	Always    = "always"
+	Identity  = "identity"
 )
 
 var defaults = func() (v Values) {

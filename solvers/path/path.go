@@ -17,12 +17,14 @@ import (
 	"github.com/perp/perp/mcp"
 	"github.com/perp/perp/solvers/internal/crash"
 	"github.com/perp/perp/solvers/internal/newton"
+	"github.com/perp/perp/solvers/internal/perturb"
 	"github.com/perp/perp/solvers/internal/search"
 )
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodPATH, NeedsEntries: true, Iterate: iterate})
+	method := drive.Method{Name: mcp.MethodPATH, NeedsEntries: true, Iterate: iterate}
+	return drive.Solve(ctx, p, settings, perturb.Offer(method, settings, nil))
 }
 
 type driver struct {

@@ -23,6 +23,7 @@ import (
 	"github.com/perp/perp/mcp"
 	"github.com/perp/perp/solvers/internal/crash"
 	"github.com/perp/perp/solvers/internal/newton"
+	"github.com/perp/perp/solvers/internal/perturb"
 	"github.com/perp/perp/solvers/internal/search"
 )
 
@@ -41,7 +42,8 @@ const (
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodSEMI, Defaults: defaults, Accepts: accepts, Iterate: iterate})
+	method := drive.Method{Name: mcp.MethodSEMI, Defaults: defaults, Accepts: accepts, Iterate: iterate}
+	return drive.Solve(ctx, p, settings, perturb.Offer(method, settings, nil))
 }
 
 func defaults(o *options.Values) {

@@ -1,0 +1,273 @@
+package filtertr
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/perp/perp/internal/box"
+	"github.com/perp/perp/internal/options"
+	"github.com/perp/perp/linalg"
+	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/solvers/internal/qp"
+)
+
+const (
+	// vanished is the radius, or the step, that counts as zero.
+	vanished = 1e-12
+	// filterCeiling is the paper's safeguard M, as a multiple of the first norm.
+	filterCeiling  = 1e6
+	domainTrials   = 30
+	littleProgress = 0.9
+)
+
+// residual is the function whose norm is minimized.
+type residual interface {
+	// evaluate reports whether the function is defined at x.
+	evaluate(values, x []float64) bool
+	// linearize does so for its Jacobian, at the x last evaluated.
+	linearize(h *linalg.CSC, x []float64) bool
+	// solved reports whether any point so far is good enough.
+	solved() bool
+	// begin counts an iteration, or says why none may start.
+	begin() error
+	// moved follows a step to the x last evaluated.
+	moved(code string)
+}
+
+type point struct {
+	x, values []float64
+	norm      float64
+	jacobian  linalg.CSC
+}
+
+// minimizer is algorithm 6.1 of the paper, after the first phase of its section 8.
+type minimizer struct {
+	ctx      context.Context
+	residual residual
+	box      *box.Box
+	options  *options.Trust
+	stats    *mcp.Stats
+	solver   *qp.Solver
+	// split divides the residual into the two parts whose norms the filter holds.
+	split int
+	// bounded puts the box into the Levenberg-Marquardt subproblem, where the paper projects afterward.
+	bounded bool
+	// patience is how many iterations may pass without real progress.
+	patience int
+
+	current, trial                         point
+	radius                                 float64
+	filter                                 [][2]float64
+	lower, upper                           []float64 // the box and the trust region, as bounds on a step
+	newton, step, cauchy, gradient, change []float64
+}
+
+// run returns nil when it has solved the problem or can go no further.
+func (m *minimizer) run(start []float64, residuals int) error {
+	n := len(start)
+	for _, v := range []*[]float64{&m.current.x, &m.trial.x, &m.lower, &m.upper, &m.newton, &m.step, &m.cauchy, &m.gradient} {
+		*v = make([]float64, n)
+	}
+	m.current.values, m.trial.values, m.change = make([]float64, residuals), make([]float64, residuals), make([]float64, residuals)
+	m.filter = nil
+	if !m.jump(start) {
+		return nil
+	}
+	if err := m.localPhase(); err != nil {
+		return err
+	}
+	m.radius, m.filter = m.options.Radius, append(m.filter, m.parts(&m.current))
+	ceiling := filterCeiling * m.current.norm
+	milestone, idle := m.current.norm, 0
+	for moved := true; !m.residual.solved() && m.radius > vanished && idle < m.patience; {
+		if idle++; m.current.norm < littleProgress*milestone {
+			milestone, idle = m.current.norm, 0
+		}
+		err := m.residual.begin()
+		if err == nil && moved {
+			err = m.findNewton()
+		}
+		if err != nil {
+			return err
+		}
+		if moved = m.tryNewton(ceiling); !moved {
+			if moved, err = m.tryRegion(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// localPhase takes projected Levenberg-Marquardt steps untested, and ends at the best of them.
+func (m *minimizer) localPhase() error {
+	best, least := slices.Clone(m.current.x), m.current.norm
+	m.radius = math.Inf(1)
+	for k := 0; k < m.options.LocalSteps && !m.residual.solved(); k++ {
+		if err := m.residual.begin(); err != nil {
+			return err
+		}
+		if err := m.findNewton(); err != nil {
+			return err
+		}
+		if !m.stepWithinDomain() {
+			break
+		}
+		if m.current.norm < least {
+			least = m.current.norm
+			copy(best, m.current.x)
+		}
+	}
+	if m.current.norm > least && !m.residual.solved() {
+		m.jump(best)
+	}
+	return nil
+}
+
+// stepWithinDomain takes as much of the projected step as leaves the function defined.
+func (m *minimizer) stepWithinDomain() bool {
+	m.project(m.step, m.newton)
+	for k := 0; k < domainTrials && length(m.step) > vanished; k++ {
+		if m.try(m.step) && m.accept("P") {
+			return true
+		}
+		floats.Scale(0.5, m.step)
+	}
+	return false
+}
+
+func length(step []float64) float64 { return floats.Norm(step, math.Inf(1)) }
+
+func (m *minimizer) findNewton() error {
+	model := qp.Problem{A: &m.current.jacobian, Offset: m.current.values, Damping: m.options.Damping}
+	if m.bounded {
+		qp.Reach(m.lower, m.upper, m.box, m.current.x, math.Inf(1))
+		model.Lower, model.Upper = m.lower, m.upper
+	}
+	return m.solver.Solve(m.ctx, m.newton, &model, m.stats)
+}
+
+// project sets dst to the step nearest v in the box and the trust region.
+func (m *minimizer) project(dst, v []float64) {
+	qp.Reach(m.lower, m.upper, m.box, m.current.x, m.radius)
+	for i := range dst {
+		dst[i] = min(max(v[i], m.lower[i]), m.upper[i])
+	}
+}
+
+func (m *minimizer) jump(x []float64) bool {
+	copy(m.trial.x, x)
+	return m.measure() && m.accept("")
+}
+
+func (m *minimizer) try(step []float64) bool {
+	m.box.Project(floats.AddTo(m.trial.x, m.current.x, step))
+	return m.measure()
+}
+
+func (m *minimizer) measure() bool {
+	if !m.residual.evaluate(m.trial.values, m.trial.x) {
+		return false
+	}
+	m.trial.norm = floats.Norm(m.trial.values, 2)
+	return m.trial.norm < math.MaxFloat64
+}
+
+// accept moves to the trial point, unless the Jacobian is needed there and undefined.
+func (m *minimizer) accept(code string) bool {
+	if !m.residual.solved() && !m.residual.linearize(&m.trial.jacobian, m.trial.x) {
+		return false
+	}
+	if m.current, m.trial = m.trial, m.current; code != "" {
+		m.residual.moved(code)
+	}
+	return true
+}
+
+func (m *minimizer) parts(p *point) [2]float64 {
+	return [2]float64{floats.Norm(p.values[:m.split], 2), floats.Norm(p.values[m.split:], 2)}
+}
+
+// tryNewton takes the projected Levenberg-Marquardt step if the filter accepts it, or the norm falls enough.
+func (m *minimizer) tryNewton(ceiling float64) bool {
+	if m.project(m.step, m.newton); !m.try(m.step) {
+		return false
+	}
+	parts, margin := m.parts(&m.trial), m.options.Margin*m.trial.norm
+	blocks := func(e [2]float64) bool { return parts[0] > e[0]-margin && parts[1] > e[1]-margin }
+	switch {
+	case m.options.Filter && m.trial.norm <= ceiling && !slices.ContainsFunc(m.filter, blocks) && m.accept("F"):
+		m.filter = append(slices.DeleteFunc(m.filter, func(e [2]float64) bool { return parts[0] <= e[0] && parts[1] <= e[1] }), parts)
+	case m.trial.norm <= m.options.Descent*m.current.norm && m.accept("M"):
+	default:
+		return false
+	}
+	m.radius = max(m.options.LeastRadius, m.options.Growth*m.radius)
+	return true
+}
+
+// predict returns the decrease in |residual|²/2 that the linear model gives for a step.
+func (m *minimizer) predict(step []float64) float64 {
+	m.current.jacobian.MulVecTo(m.change, false, step)
+	return -floats.Dot(m.current.values, m.change) - floats.Dot(m.change, m.change)/2
+}
+
+// findCauchy minimizes the model along the affinely scaled gradient, and returns the decrease.
+func (m *minimizer) findCauchy() float64 {
+	m.current.jacobian.MulVecTo(m.gradient, true, m.current.values)
+	longest := math.Inf(1)
+	for i, g := range m.gradient {
+		distance, room := m.current.x[i]-m.box.Lower[i], -m.lower[i]
+		if g < 0 {
+			distance, room = m.box.Upper[i]-m.current.x[i], m.upper[i]
+		}
+		scaling := min(1, distance)
+		if m.cauchy[i] = -scaling * scaling * g; m.cauchy[i] != 0 {
+			longest = min(longest, room/math.Abs(m.cauchy[i]))
+		}
+	}
+	m.current.jacobian.MulVecTo(m.change, false, m.cauchy)
+	t := min(longest, -floats.Dot(m.gradient, m.cauchy)/floats.Dot(m.change, m.change))
+	if !(t < math.MaxFloat64) {
+		t = 0
+	}
+	floats.Scale(t, m.cauchy)
+	return m.predict(m.cauchy)
+}
+
+// tryRegion tries the first step that meets the Cauchy condition: the projected one, the
+// subproblem's solution, or Cauchy's own. It sets the radius by how well the model predicted.
+func (m *minimizer) tryRegion() (moved bool, err error) {
+	o := m.options
+	predicted, cauchy := m.predict(m.step), m.findCauchy()
+	if !(predicted > o.Cauchy*cauchy) {
+		model := qp.Problem{A: &m.current.jacobian, Offset: m.current.values, Damping: o.Damping, Lower: m.lower, Upper: m.upper}
+		if err := m.solver.Solve(m.ctx, m.step, &model, m.stats); err != nil {
+			return false, err
+		}
+		predicted = m.predict(m.step)
+	}
+	if !(predicted > o.Cauchy*cauchy) {
+		m.step, m.cauchy, predicted = m.cauchy, m.step, cauchy
+	}
+	before, ratio := m.current.norm, math.Inf(-1)
+	if !(predicted > 1e-15*before*before) { // a stationary point, to rounding
+		m.radius = 0
+		return false, nil
+	}
+	if m.try(m.step) {
+		ratio = (before - m.trial.norm) * (before + m.trial.norm) / 2 / predicted
+	}
+	if ratio < o.Success || !m.accept("T") {
+		m.radius = o.Shrink * min(m.radius, length(m.step)) // any radius between would repeat the step
+		return false, nil
+	}
+	if ratio >= o.GreatSuccess {
+		m.radius *= o.Growth
+	}
+	m.radius = max(m.radius, o.LeastRadius)
+	return true, nil
+}
