@@ -27,6 +27,7 @@ type Homotopy struct {
 	Feasible                                 bool
 	Steps, EndGameSteps                      int
 	Kappa, Smoothing, Tolerance, LongestStep float64
+	EndGameArmijo                            float64
 	Contraction, Residual, Distance          float64
 }
 
@@ -111,6 +112,8 @@ var parameters = []Option{
 		"Steps in one pass"},
 	{"homotopy_end_steps", "30", integer(0, unlimited, func(v *Values) *int { return &v.Homotopy.EndGameSteps }),
 		"Newton steps in one end game"},
+	{"homotopy_end_armijo", "0.5", fraction(func(v *Values) *float64 { return &v.Homotopy.EndGameArmijo }),
+		"σ: the share of the merit that a full step of the end game must remove"},
 	{"sqp_seed", "gauss-newton", word([]string{"gauss-newton", Identity}, func(v *Values) *string { return &v.SQP.Seed }),
 		"The matrix that the BFGS updates apply to"},
 	{"sqp_memory", "2", integer(0, 1000, func(v *Values) *int { return &v.SQP.Memory }),

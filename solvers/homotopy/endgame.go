@@ -1,15 +1,14 @@
 package homotopy
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/perp/perp/internal/drive"
 )
 
-const (
-	endGameTrials = 20
-	endGameArmijo = 1e-4
-)
+const endGameTrials = 20
 
 // endGame runs a projected, damped Newton method on the unsmoothed equations from
 // the x in start, and reports whether the problem is then solved.
@@ -30,7 +29,7 @@ func (t *tracker) endGame(start []float64) bool {
 		for ; trials < endGameTrials; length, trials = length/2, trials+1 {
 			floats.AddScaledTo(trial, w, length, t.step)
 			r.Project(trial[:n])
-			if trial[n] = 1; t.evaluate(trial) && (t.solved() || floats.Norm(t.rho, 2) <= (1-endGameArmijo*length)*norm) {
+			if trial[n] = 1; t.evaluate(trial) && (t.solved() || floats.Norm(t.rho, 2) <= math.Sqrt(1-t.options.EndGameArmijo*length)*norm) {
 				break
 			}
 		}
