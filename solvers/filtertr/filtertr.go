@@ -18,7 +18,6 @@ import (
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
 	"github.com/perp/perp/solvers/internal/newton"
-	"github.com/perp/perp/solvers/internal/qp"
 )
 
 // patience is how many iterations without real progress lead to the restart.
@@ -34,18 +33,17 @@ func iterate(r *drive.Run) error {
 		return err
 	}
 	f := &reformulation{Run: r, point: r.NewPoint(), fischer: newton.NewSlopes(r.N), gap: newton.NewSlopes(r.N)}
-	m := &minimizer{ctx: r.Ctx, residual: f, box: &r.Box, options: &r.Options.Trust, stats: &r.Stats, solver: qp.New(r), split: r.N}
+	m := newMinimizer(r, f, 2*r.N)
 	return r.Phase(drive.Major, func() error {
-		if m.patience = math.MaxInt; r.Options.RestartLimit > 0 {
-			m.patience = patience
-			if err := m.run(r.Start.X, 2*r.N); err != nil || f.solved() {
+		if r.Options.RestartLimit > 0 {
+			if err := m.minimize(patience); err != nil || f.solved() {
 				return err
 			}
 			r.Stats.Restarts++
 			r.Logf(r.Options.Output.Restarts, "restart 1: with the bounds inside the Levenberg-Marquardt subproblem")
-			m.bounded, m.patience = true, math.MaxInt
+			m.bounded = true
 		}
-		if err := m.run(r.Start.X, 2*r.N); err != nil || f.solved() {
+		if err := m.minimize(math.MaxInt); err != nil || f.solved() {
 			return err
 		}
 		return cmp.Or(r.Ctx.Err(), drive.Stopf(mcp.NoProgress, "the trust region shrank away: the point is a local minimum of the error, or there is no solution"))
@@ -86,8 +84,4 @@ func (f *reformulation) linearize(h *linalg.CSC, x []float64) bool {
 
 func (f *reformulation) solved() bool { return f.Solves(f.Best()) }
 
-func (f *reformulation) begin() error { return f.CountMajor() }
-
-func (f *reformulation) moved(code string) {
-	f.Report(&f.point, drive.Step{Phase: drive.Major, Number: f.Stats.MajorIterations, Length: 1, Code: code})
-}
+func (f *reformulation) evaluated() *drive.Point { return &f.point }

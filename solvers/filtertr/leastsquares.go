@@ -13,7 +13,6 @@ import (
 	"github.com/perp/perp/internal/drive"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
-	"github.com/perp/perp/solvers/internal/qp"
 )
 
 // LeastSquares is the problem of minimizing |r(x)| for Lower ≤ x ≤ Upper. The
@@ -33,7 +32,8 @@ type LeastSquares struct {
 //
 // That is a solution of the MCP whose F is the gradient Jᵀ·r, and the result is for
 // that MCP: F is the gradient, and Residual the size of its projection. Options
-// apply as they do to Solve. The filter holds the norms of the two halves of r.
+// apply as they do to Solve, but there is no restart. The filter holds the norms of
+// the two halves of r.
 func Minimize(ctx context.Context, p *LeastSquares, settings *mcp.Settings) (*mcp.Result, error) {
 	if p == nil || p.Pattern == nil || p.Func == nil || p.Jacobian == nil {
 		return nil, errors.New("filtertr: a least-squares problem needs Pattern, Func and Jacobian")
@@ -79,8 +79,8 @@ func (f *fit) curvature(dst []float64, _ bool, _, v []float64) error {
 
 func (f *fit) iterate(r *drive.Run) error {
 	f.Run, f.point, f.least = r, r.NewPoint(), math.Inf(1)
-	m := &minimizer{ctx: r.Ctx, residual: f, box: &r.Box, options: &r.Options.Trust, stats: &r.Stats, solver: qp.New(r), split: len(f.values) / 2, patience: math.MaxInt}
-	err := m.run(r.Start.X, len(f.values))
+	m := newMinimizer(r, f, len(f.values))
+	err := m.minimize(math.MaxInt)
 	// A rejected point may have had a smaller gradient, as on a plateau.
 	if copy(f.point.X, m.current.x); r.Evaluate(&f.point) {
 		r.Best().Set(&f.point)
@@ -108,8 +108,4 @@ func (f *fit) linearize(h *linalg.CSC, _ []float64) bool {
 
 func (f *fit) solved() bool { return f.done }
 
-func (f *fit) begin() error { return f.CountMajor() }
-
-func (f *fit) moved(code string) {
-	f.Report(&f.point, drive.Step{Phase: drive.Major, Number: f.Stats.MajorIterations, Length: 1, Code: code})
-}
+func (f *fit) evaluated() *drive.Point { return &f.point }

@@ -1,16 +1,14 @@
 package filtertr
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/perp/perp/internal/box"
+	"github.com/perp/perp/internal/drive"
 	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/linalg"
-	"github.com/perp/perp/mcp"
 	"github.com/perp/perp/solvers/internal/qp"
 )
 
@@ -31,10 +29,8 @@ type residual interface {
 	linearize(h *linalg.CSC, x []float64) bool
 	// solved reports whether any point so far is good enough.
 	solved() bool
-	// begin counts an iteration, or says why none may start.
-	begin() error
-	// moved follows a step to the x last evaluated.
-	moved(code string)
+	// evaluated returns the run's point for the x last evaluated.
+	evaluated() *drive.Point
 }
 
 type point struct {
@@ -45,18 +41,12 @@ type point struct {
 
 // minimizer is algorithm 6.1 of the paper, after the first phase of its section 8.
 type minimizer struct {
-	ctx      context.Context
+	run      *drive.Run
 	residual residual
-	box      *box.Box
 	options  *options.Trust
-	stats    *mcp.Stats
 	solver   *qp.Solver
-	// split divides the residual into the two parts whose norms the filter holds.
-	split int
 	// bounded puts the box into the Levenberg-Marquardt subproblem, where the paper projects afterward.
 	bounded bool
-	// patience is how many iterations may pass without real progress.
-	patience int
 
 	current, trial                         point
 	radius                                 float64
@@ -65,28 +55,32 @@ type minimizer struct {
 	newton, step, cauchy, gradient, change []float64
 }
 
-// run returns nil when it has solved the problem or can go no further.
-func (m *minimizer) run(start []float64, residuals int) error {
-	n := len(start)
+func newMinimizer(r *drive.Run, f residual, residuals int) *minimizer {
+	m := &minimizer{run: r, residual: f, options: &r.Options.Trust, solver: qp.New(r)}
 	for _, v := range []*[]float64{&m.current.x, &m.trial.x, &m.lower, &m.upper, &m.newton, &m.step, &m.cauchy, &m.gradient} {
-		*v = make([]float64, n)
+		*v = make([]float64, r.N)
 	}
 	m.current.values, m.trial.values, m.change = make([]float64, residuals), make([]float64, residuals), make([]float64, residuals)
-	m.filter = nil
-	if !m.jump(start) {
+	return m
+}
+
+// minimize works from the run's start. It returns nil when it has solved the problem, can
+// go no further, or has made no real progress in patience iterations.
+func (m *minimizer) minimize(patience int) error {
+	if !m.jump(m.run.Start.X) {
 		return nil
 	}
 	if err := m.localPhase(); err != nil {
 		return err
 	}
-	m.radius, m.filter = m.options.Radius, append(m.filter, m.parts(&m.current))
+	m.radius, m.filter = m.options.Radius, append(m.filter[:0], m.current.parts())
 	ceiling := filterCeiling * m.current.norm
 	milestone, idle := m.current.norm, 0
-	for moved := true; !m.residual.solved() && m.radius > vanished && idle < m.patience; {
+	for moved := true; !m.residual.solved() && m.radius > vanished && idle < patience; {
 		if idle++; m.current.norm < littleProgress*milestone {
 			milestone, idle = m.current.norm, 0
 		}
-		err := m.residual.begin()
+		err := m.run.CountMajor()
 		if err == nil && moved {
 			err = m.findNewton()
 		}
@@ -107,7 +101,7 @@ func (m *minimizer) localPhase() error {
 	best, least := slices.Clone(m.current.x), m.current.norm
 	m.radius = math.Inf(1)
 	for k := 0; k < m.options.LocalSteps && !m.residual.solved(); k++ {
-		if err := m.residual.begin(); err != nil {
+		if err := m.run.CountMajor(); err != nil {
 			return err
 		}
 		if err := m.findNewton(); err != nil {
@@ -129,7 +123,7 @@ func (m *minimizer) localPhase() error {
 
 // stepWithinDomain takes as much of the projected step as leaves the function defined.
 func (m *minimizer) stepWithinDomain() bool {
-	m.project(m.step, m.newton)
+	m.projectNewton()
 	for k := 0; k < domainTrials && length(m.step) > vanished; k++ {
 		if m.try(m.step) && m.accept("P") {
 			return true
@@ -144,17 +138,17 @@ func length(step []float64) float64 { return floats.Norm(step, math.Inf(1)) }
 func (m *minimizer) findNewton() error {
 	model := qp.Problem{A: &m.current.jacobian, Offset: m.current.values, Damping: m.options.Damping}
 	if m.bounded {
-		qp.Reach(m.lower, m.upper, m.box, m.current.x, math.Inf(1))
+		qp.Reach(m.lower, m.upper, &m.run.Box, m.current.x, math.Inf(1))
 		model.Lower, model.Upper = m.lower, m.upper
 	}
-	return m.solver.Solve(m.ctx, m.newton, &model, m.stats)
+	return m.solver.Solve(m.run.Ctx, m.newton, &model, &m.run.Stats)
 }
 
-// project sets dst to the step nearest v in the box and the trust region.
-func (m *minimizer) project(dst, v []float64) {
-	qp.Reach(m.lower, m.upper, m.box, m.current.x, m.radius)
-	for i := range dst {
-		dst[i] = min(max(v[i], m.lower[i]), m.upper[i])
+// projectNewton sets step to the one nearest newton in the box and the trust region.
+func (m *minimizer) projectNewton() {
+	qp.Reach(m.lower, m.upper, &m.run.Box, m.current.x, m.radius)
+	for i, v := range m.newton {
+		m.step[i] = min(max(v, m.lower[i]), m.upper[i])
 	}
 }
 
@@ -164,7 +158,7 @@ func (m *minimizer) jump(x []float64) bool {
 }
 
 func (m *minimizer) try(step []float64) bool {
-	m.box.Project(floats.AddTo(m.trial.x, m.current.x, step))
+	m.run.Project(floats.AddTo(m.trial.x, m.current.x, step))
 	return m.measure()
 }
 
@@ -182,21 +176,23 @@ func (m *minimizer) accept(code string) bool {
 		return false
 	}
 	if m.current, m.trial = m.trial, m.current; code != "" {
-		m.residual.moved(code)
+		m.run.Report(m.residual.evaluated(), drive.Step{Phase: drive.Major, Number: m.run.Stats.MajorIterations, Length: 1, Code: code})
 	}
 	return true
 }
 
-func (m *minimizer) parts(p *point) [2]float64 {
-	return [2]float64{floats.Norm(p.values[:m.split], 2), floats.Norm(p.values[m.split:], 2)}
+// parts returns what the filter holds: the norms of the residual's two halves.
+func (p *point) parts() [2]float64 {
+	half := len(p.values) / 2
+	return [2]float64{floats.Norm(p.values[:half], 2), floats.Norm(p.values[half:], 2)}
 }
 
 // tryNewton takes the projected Levenberg-Marquardt step if the filter accepts it, or the norm falls enough.
 func (m *minimizer) tryNewton(ceiling float64) bool {
-	if m.project(m.step, m.newton); !m.try(m.step) {
+	if m.projectNewton(); !m.try(m.step) {
 		return false
 	}
-	parts, margin := m.parts(&m.trial), m.options.Margin*m.trial.norm
+	parts, margin := m.trial.parts(), m.options.Margin*m.trial.norm
 	blocks := func(e [2]float64) bool { return parts[0] > e[0]-margin && parts[1] > e[1]-margin }
 	switch {
 	case m.options.Filter && m.trial.norm <= ceiling && !slices.ContainsFunc(m.filter, blocks) && m.accept("F"):
@@ -220,9 +216,9 @@ func (m *minimizer) findCauchy() float64 {
 	m.current.jacobian.MulVecTo(m.gradient, true, m.current.values)
 	longest := math.Inf(1)
 	for i, g := range m.gradient {
-		distance, room := m.current.x[i]-m.box.Lower[i], -m.lower[i]
+		distance, room := m.current.x[i]-m.run.Lower[i], -m.lower[i]
 		if g < 0 {
-			distance, room = m.box.Upper[i]-m.current.x[i], m.upper[i]
+			distance, room = m.run.Upper[i]-m.current.x[i], m.upper[i]
 		}
 		scaling := min(1, distance)
 		if m.cauchy[i] = -scaling * scaling * g; m.cauchy[i] != 0 {
@@ -245,7 +241,7 @@ func (m *minimizer) tryRegion() (moved bool, err error) {
 	predicted, cauchy := m.predict(m.step), m.findCauchy()
 	if !(predicted > o.Cauchy*cauchy) {
 		model := qp.Problem{A: &m.current.jacobian, Offset: m.current.values, Damping: o.Damping, Lower: m.lower, Upper: m.upper}
-		if err := m.solver.Solve(m.ctx, m.step, &model, m.stats); err != nil {
+		if err := m.solver.Solve(m.run.Ctx, m.step, &model, &m.run.Stats); err != nil {
 			return false, err
 		}
 		predicted = m.predict(m.step)
