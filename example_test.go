@@ -39,7 +39,7 @@ func ExampleSolve() {
 }
 
 func ExampleSolve_file() {
-	model, err := nl.ReadFile("testdata/transport.nl")
+	model, err := nl.ReadFile("testdata/transport.nl", nil)
 	if err != nil {
 		log.Fatal(err)
 	}

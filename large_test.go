@@ -94,7 +94,7 @@ func TestSEMITakesLeastSquaresStepsOnASingularSystem(t *testing.T) {
 	p := testmodel.LCP(testmat.FromRows(1, 2, 2, 4), -5, -10)
 	p.Lower = nil
 	var log strings.Builder
-	settings := options(t, "crash_method none")
+	settings := options(t, "crash_method none; preprocess no")
 	settings.Method, settings.Log = mcp.MethodSEMI, &log
 	if result := solve(t, p, settings); result.Status != mcp.Solved || result.Stats.MajorIterations != 1 || !strings.Contains(log.String(), " LM ") {
 		t.Errorf("%s after\n%s", result.Status, log.String())

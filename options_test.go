@@ -91,7 +91,7 @@ func TestEveryOptionHasAnEffect(t *testing.T) {
 	maps.Copy(other, map[string]string{
 		"qpcomp_step_bound": "1e-9", "sqp_seed": "identity", "sqp_memory": "0", "sqp_switch": "1e30", "trust_radius": "0.01", "trust_radius_least": "100",
 		"homotopy_smoothing": "0.1", "proximal_tolerance": "1e-4", "proximal_tolerance_shrink": "1e-9", "homotopy_ideal_contraction": "1e-4", "homotopy_ideal_distance": "1e-4",
-		"trust_descent": "1e-9", "sqp_dwindling": "30", "sqp_objective_power": "30", "sqp_violation_power": "30",
+		"scaling": "rows", "start_point": "interior", "trust_descent": "1e-9", "sqp_dwindling": "30", "sqp_objective_power": "30", "sqp_violation_power": "30",
 	})
 	owners := map[string]mcp.Method{"proximal": mcp.MethodQPCOMP, "qpcomp": mcp.MethodQPCOMP, "trust": mcp.MethodFilterTR, "homotopy": mcp.MethodHomotopy, "sqp": mcp.MethodFilterSQP}
 	plain := map[string]string{}
@@ -113,6 +113,9 @@ func TestEveryOptionHasAnEffect(t *testing.T) {
 		base := base
 		if option.Name == "trust_descent" {
 			base += "trust_filter no; trust_local_steps 0\n" // which would take the step first
+		}
+		if option.Name == "start_seed" {
+			base += "start_point random\n"
 		}
 		key := string(method) + base
 		if plain[key] == "" {

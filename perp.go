@@ -8,20 +8,27 @@
 package perp
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/perp/perp/internal/difference"
+	"github.com/perp/perp/internal/drive"
+	"github.com/perp/perp/internal/kkt"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
-	"github.com/perp/perp/solvers/filtersqp"
-	"github.com/perp/perp/solvers/filtertr"
-	"github.com/perp/perp/solvers/homotopy"
-	"github.com/perp/perp/solvers/lemke"
-	"github.com/perp/perp/solvers/path"
-	"github.com/perp/perp/solvers/qpcomp"
-	"github.com/perp/perp/solvers/semi"
+
+	// Each of these registers its method.
+	_ "github.com/perp/perp/solvers/filtersqp"
+	_ "github.com/perp/perp/solvers/filtertr"
+	_ "github.com/perp/perp/solvers/homotopy"
+	_ "github.com/perp/perp/solvers/lemke"
+	_ "github.com/perp/perp/solvers/path"
+	_ "github.com/perp/perp/solvers/qpcomp"
+	_ "github.com/perp/perp/solvers/semi"
 )
 
 // Solve solves p. Nil settings give the defaults.
@@ -31,33 +38,27 @@ import (
 // point, has a residual within the tolerance. A solve that fails, runs out of time
 // or is cancelled through ctx returns the best point that it found, and a reason.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	var method mcp.Method
-	if settings != nil {
-		method = settings.Method
+	method, err := methodOf(settings, p)
+	if err != nil {
+		return nil, err
 	}
-	if method == "" || method == mcp.MethodAuto {
-		if method = mcp.MethodPATH; p != nil && p.Jacobian == nil {
-			method = mcp.MethodSEMI
+	return drive.Solve(ctx, p, settings, method)
+}
+
+func methodOf(settings *mcp.Settings, p *mcp.Problem) (*drive.Method, error) {
+	name := mcp.MethodAuto
+	if settings != nil {
+		name = cmp.Or(settings.Method, name)
+	}
+	if name == mcp.MethodAuto {
+		if name = mcp.MethodPATH; p != nil && p.Jacobian == nil && p.JacobianProduct != nil {
+			name = mcp.MethodSEMI
 		}
 	}
-	switch method {
-	case mcp.MethodPATH:
-		return path.Solve(ctx, p, settings)
-	case mcp.MethodLemke:
-		return lemke.Solve(ctx, p, settings)
-	case mcp.MethodSEMI:
-		return semi.Solve(ctx, p, settings)
-	case mcp.MethodQPCOMP:
-		return qpcomp.Solve(ctx, p, settings)
-	case mcp.MethodFilterTR:
-		return filtertr.Solve(ctx, p, settings)
-	case mcp.MethodHomotopy:
-		return homotopy.Solve(ctx, p, settings)
-	case mcp.MethodFilterSQP:
-		return filtersqp.Solve(ctx, p, settings)
-	default:
-		return nil, fmt.Errorf("unknown method %q; choose auto, path, lemke, semi, qpcomp, filtertr, homotopy or filtersqp", method)
+	if method := drive.Lookup(name); method != nil {
+		return method, nil
 	}
+	return nil, fmt.Errorf("unknown method %q; choose auto, path, lemke, semi, interior, qpcomp, filtertr, homotopy or filtersqp", name)
 }
 
 // SolveLCP solves the linear complementarity problem 0 ≤ x ⊥ m·x + q. For other
@@ -73,3 +74,53 @@ func SolveLCP(ctx context.Context, m mat.Matrix, q []float64, settings *mcp.Sett
 	}
 	return Solve(ctx, p, settings)
 }
+
+// SolveVI solves the variational inequality of p over a polyhedron: it finds an x within
+// p's bounds and the constraints such that F(x)·(z − x) ≥ 0 for every such z.
+//
+// The result has Multipliers y, and its F is F(x) − Aᵀ·y. Its Residual covers the constraints too.
+func SolveVI(ctx context.Context, p *mcp.Problem, constraints *mcp.Constraints, settings *mcp.Settings) (*mcp.Result, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	if constraints == nil {
+		return nil, errors.New("the constraints are nil")
+	}
+	p, _ = difference.Complete(p)
+	system, err := kkt.New(p, constraints)
+	if err != nil {
+		return nil, fmt.Errorf("invalid constraints: %w", err)
+	}
+	result, err := Solve(ctx, &system.Problem, settings)
+	if err == nil {
+		system.Restate(result)
+	}
+	return result, err
+}
+
+// SolveProgram solves a linear or convex quadratic program through its optimality conditions.
+//
+// The result has the Objective and the Multipliers, and its F holds the reduced costs. A
+// program that is infeasible or unbounded ends as mcp.Infeasible, if that can be proved.
+func SolveProgram(ctx context.Context, p *mcp.Program, settings *mcp.Settings) (*mcp.Result, error) {
+	conditions, err := kkt.NewProgram(p)
+	if err != nil {
+		return nil, err
+	}
+	result, err := Solve(ctx, &conditions.Problem, settings)
+	if err == nil {
+		conditions.Restate(result)
+	}
+	return result, err
+}
+
+// Check describes p at its starting point, without solving it. An F that is undefined
+// there, bounds that cross, and what presolve shows to be infeasible are among the findings.
+func Check(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Diagnostics, error) {
+	return drive.Check(ctx, p, settings)
+}
+
+// CheckJacobian compares the derivatives that p gives at its starting point with differences
+// of F, and returns the first hundred that disagree. It also finds entries that are missing
+// from Pattern, and those wrongly marked Constant. It evaluates F about 2·min(Size, 1000) times.
+func CheckJacobian(p *mcp.Problem) ([]mcp.Mismatch, error) { return drive.CheckJacobian(p) }

@@ -23,7 +23,7 @@ import (
 
 func read(t *testing.T, name string) *mcp.Problem {
 	t.Helper()
-	m, err := nl.ReadFile("testdata/" + name + ".nl")
+	m, err := nl.ReadFile("testdata/"+name+".nl", nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -135,8 +135,8 @@ func TestFixedVariablesArePresolved(t *testing.T) {
 	p.Lower[0], p.Upper[0] = 1.5, 1.5
 	with, without := solve(t, p, nil), solve(t, p, options(t, "preprocess no"))
 	wantPoint(t, with, 1e-5, without.X[:5]...)
-	if with.X[0] != 1.5 || with.Stats.PresolvedSize != 10 || without.Stats.PresolvedSize != 11 {
-		t.Errorf("x[0] = %g; sizes %d and %d, want 10 and 11", with.X[0], with.Stats.PresolvedSize, without.Stats.PresolvedSize)
+	if with.X[0] != 1.5 || with.Stats.PresolvedSize > 10 || without.Stats.PresolvedSize != 11 {
+		t.Errorf("x[0] = %g; sizes %d and %d, want at most 10, and 11", with.X[0], with.Stats.PresolvedSize, without.Stats.PresolvedSize)
 	}
 }
 
@@ -244,7 +244,7 @@ func TestEmptyAndAllFixedProblems(t *testing.T) {
 }
 
 func TestConcurrentSolvesRepeatExactly(t *testing.T) {
-	m, err := nl.ReadFile("testdata/transport-isoelastic.nl")
+	m, err := nl.ReadFile("testdata/transport-isoelastic.nl", nil)
 	if err != nil {
 		t.Fatal(err)
 	}

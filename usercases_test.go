@@ -86,11 +86,7 @@ func TestPositiveDefiniteLCPsWithKnownSolutions(t *testing.T) {
 func TestNoSolutionIsSaid(t *testing.T) {
 	for _, m := range []float64{0, -1} {
 		eachForm(t, testmodel.LCP(testmat.FromRows(m), -9.8), func(result *mcp.Result) {
-			if result.Method == mcp.MethodSEMI { // only pivoting can prove it
-				wantStatus(t, result, mcp.NoProgress, "no solution")
-			} else {
-				wantStatus(t, result, mcp.Infeasible, "no solution")
-			}
+			wantStatus(t, result, mcp.Infeasible, "no solution")
 		})
 	}
 }

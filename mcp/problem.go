@@ -8,6 +8,7 @@ import (
 
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/check"
+	"github.com/perp/perp/internal/sparse"
 	"github.com/perp/perp/linalg"
 )
 
@@ -30,7 +31,9 @@ type Problem struct {
 
 	// Func sets f to F(x).
 	Func func(f, x []float64) error
-	// Jacobian sets values to the derivatives of F at x, in the order of Pattern.
+	// Jacobian sets values to the derivatives of F at x, in the order of Pattern. If it
+	// and JacobianProduct are nil, finite differences stand in, and take one evaluation
+	// of F for each group of columns of Pattern that share no row.
 	Jacobian func(values, x []float64) error
 	// JacobianProduct serves in place of a nil Jacobian, for the semi method and an
 	// iterative back end. It sets dst to J·v, or to Jᵀ·v if trans is set, where J is
@@ -40,8 +43,11 @@ type Problem struct {
 	// are not used. Nil means all places, with (i, j) at values[i+j*Size].
 	Pattern *linalg.CSC
 	// Constant, if not nil, marks the entries of the Jacobian that do not depend
-	// on x. A problem with all of them marked is linear.
+	// on x. A problem with all of them marked is linear. Presolve relies on the marks.
 	Constant []bool
+	// Range, if not nil, sets low and high to bounds on F over a box, for presolve.
+	// They may be loose or infinite, and need hold only where F is defined.
+	Range func(low, high, lower, upper []float64)
 
 	// VarNames and RowNames, if not nil, name x[i] and F[i] in logs and messages.
 	VarNames, RowNames []string
@@ -57,23 +63,9 @@ func NewLCP(m *linalg.CSC, q []float64) (*Problem, error) {
 	if err := check.Finite("q", q, m.Rows); err != nil {
 		return nil, fmt.Errorf("mcp: %w", err)
 	}
-	return &Problem{
-		Size:     m.Rows,
-		Lower:    make([]float64, m.Rows),
-		Pattern:  m,
-		Constant: buf.Filled([]bool{}, len(m.Values), true),
-		Func: func(f, x []float64) error {
-			m.MulVecTo(f, false, x)
-			for i := range f {
-				f[i] += q[i]
-			}
-			return nil
-		},
-		Jacobian: func(values, _ []float64) error {
-			copy(values, m.Values)
-			return nil
-		},
-	}, nil
+	p := &Problem{Size: m.Rows, Lower: make([]float64, m.Rows), Pattern: m, Constant: buf.Filled([]bool{}, len(m.Values), true)}
+	p.Func, p.Jacobian = sparse.Affine(m, q)
+	return p, nil
 }
 
 // maxDenseSize keeps a Jacobian without a pattern within the range of 32-bit indices.
@@ -94,9 +86,9 @@ func (p *Problem) validate() error {
 		return errors.New("it is nil")
 	case p.Size < 0:
 		return fmt.Errorf("its Size is %d", p.Size)
-	case p.Func == nil || (p.Jacobian == nil && p.JacobianProduct == nil):
-		return errors.New("it needs Func, and either Jacobian or JacobianProduct")
-	case p.Jacobian != nil && p.Pattern == nil && p.Size > maxDenseSize:
+	case p.Func == nil:
+		return errors.New("it needs Func")
+	case (p.Jacobian != nil || p.JacobianProduct == nil) && p.Pattern == nil && p.Size > maxDenseSize:
 		return fmt.Errorf("with %d variables it needs a Pattern", p.Size)
 	}
 	n, entries := p.Size, p.Size*p.Size

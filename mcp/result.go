@@ -44,10 +44,18 @@ type Result struct {
 	// Residual is the largest |mid(x−l, x−u, F)|, or +Inf if F could not be evaluated.
 	Residual float64
 
-	// Method and Linear are the method and back end that ran last.
-	Method Method
-	Linear Backend
-	Stats  Stats
+	// Multipliers has one for each constraint of a Program or a VI. Objective is that of a Program.
+	Multipliers []float64
+	Objective   float64
+
+	// Method and Linear are the method and back end that ran last. Under MethodAuto,
+	// Options holds what that method was given besides, in the form of an options file.
+	Method  Method
+	Options string
+	Linear  Backend
+	Stats   Stats
+	// Diagnostics describes X. It is nil for a solution, unless Settings.Diagnose is set.
+	Diagnostics *Diagnostics
 }
 
 // Stats counts the work of a solve.
@@ -62,14 +70,15 @@ type Stats struct {
 	JacobianEvaluations int
 	// LinearIterations counts the steps of iterative back ends, outside pivoting.
 	LinearIterations int
-	// PresolvedSize is the number of variables that the method worked on.
-	PresolvedSize int
-	Runtime       time.Duration
+	// Size is the number of variables, with any multipliers, and PresolvedSize the number that presolve left.
+	Size, PresolvedSize int
+	Runtime             time.Duration
 }
 
 // Event reports an iteration to Settings.Progress.
 type Event struct {
-	// Phase is the part of the method that took the step, such as "crash" or "major".
+	Method Method
+	// Phase is the part of the solve that took the step, such as "presolve", "crash" or "major".
 	Phase string
 	// Residual is the largest |mid(x−l, x−u, F)| at the new point.
 	Residual float64

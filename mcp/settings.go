@@ -18,7 +18,7 @@ import (
 type Method string
 
 const (
-	// MethodAuto leaves the choice to perp.
+	// MethodAuto begins with the cheapest method likely to work, and after a stall hands over to others.
 	MethodAuto Method = "auto"
 	// MethodPATH is the PATH 4.x algorithm: a Newton method that pivots.
 	MethodPATH Method = "path"
@@ -34,6 +34,8 @@ const (
 	MethodHomotopy Method = "homotopy"
 	// MethodFilterSQP is a filter SQP method that minimizes the complementarity gap.
 	MethodFilterSQP Method = "filtersqp"
+	// MethodInterior is a predictor-corrector interior-point method, for large monotone problems.
+	MethodInterior Method = "interior"
 )
 
 // Backend names a linear solver. The zero value means BackendAuto.
@@ -77,6 +79,8 @@ type Settings struct {
 	Log io.Writer
 	// Progress, if not nil, is called after each iteration.
 	Progress func(Event)
+	// Diagnose asks for Result.Diagnostics after a success too.
+	Diagnose bool
 
 	changed [][2]string
 }
@@ -122,11 +126,7 @@ func (s *Settings) Options() iter.Seq2[string, string] {
 // is a comment, and so is everything after a #. On an error, which starts with
 // filename and the line, s is left unchanged.
 func (s *Settings) ReadOptions(r io.Reader, filename string) error {
-	text, err := textio.Read(r, filename)
-	if err != nil {
-		return err
-	}
-	updated, in := *s, textio.NewScanner(text, filename)
+	updated, in := *s, textio.Read(r, filename, nil)
 	for in.Next() {
 		line, _, _ := strings.Cut(in.Line, "#")
 		if strings.HasPrefix(line, "*") {

@@ -96,6 +96,9 @@ type Result struct {
 	// Dependent lists the variables whose columns were left out of the last basis,
 	// because they would have made it singular.
 	Dependent []int
+	// Certificate is nil unless the status is Infeasible. It then holds weights for the rows
+	// of M·z + Q, whose sum a solution would make nonnegative, but which is negative all over the box.
+	Certificate []float64
 }
 
 // Solver holds the workspace and the factors between solves. Its zero value is

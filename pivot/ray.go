@@ -31,7 +31,8 @@ func (p *path) endOnRay(ctx context.Context, entering int32, sign float64) (Stat
 	})
 	status := Unbounded
 	if p.provesInfeasible(p.ray) {
-		status = Infeasible
+		simd.Multiply(p.ray, p.ray, p.scaling.Row)
+		status, p.result.Certificate = Infeasible, p.ray
 	}
 	if !p.leastSaved {
 		p.move(entering, sign*rayStep*p.startTau/longest)

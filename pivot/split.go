@@ -6,6 +6,7 @@ import (
 
 	"github.com/perp/perp/internal/box"
 	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/internal/sparse"
 	"github.com/perp/perp/linalg"
 )
 
@@ -34,7 +35,7 @@ func (s *splitter) build(z []float64, p *Problem, bounds *box.Box) {
 			s.bounds.Lower, s.bounds.Upper = append(s.bounds.Lower, 0), append(s.bounds.Upper, math.Inf(1))
 		}
 	}
-	s.m = linalg.CSC{Rows: len(s.z), Cols: len(s.z), ColPtr: append(s.m.ColPtr[:0], 0), RowIdx: s.m.RowIdx[:0], Values: s.m.Values[:0]}
+	sparse.Begin(&s.m, len(s.z), len(s.z), len(p.M.Values))
 	for j := range n {
 		s.addColumn(p.M, j, 1)
 	}
@@ -46,16 +47,15 @@ func (s *splitter) build(z []float64, p *Problem, bounds *box.Box) {
 func (s *splitter) addColumn(from *linalg.CSC, j int, sign float64) {
 	m := &s.m
 	rows, values := from.Column(j)
-	m.RowIdx = append(m.RowIdx, rows...)
-	for _, v := range values {
-		m.Values = append(m.Values, sign*v)
+	for p, i := range rows {
+		sparse.Add(m, i, sign*values[p])
 	}
 	for p, i := range rows {
 		if twin := s.twin[i]; twin > 0 {
-			m.RowIdx, m.Values = append(m.RowIdx, twin), append(m.Values, -sign*values[p])
+			sparse.Add(m, twin, -sign*values[p])
 		}
 	}
-	m.ColPtr = append(m.ColPtr, int32(len(m.RowIdx)))
+	sparse.End(m)
 }
 
 func (s *Solver) solveSplit(ctx context.Context, z []float64, p *Problem, settings *Settings) (Result, error) {
@@ -68,8 +68,11 @@ func (s *Solver) solveSplit(ctx context.Context, z []float64, p *Problem, settin
 	copy(z, split.z)
 	for k, j := range split.free {
 		z[j] -= split.z[n+k]
-		result.Slack[j] = 0
+		if result.Slack[j] = 0; result.Certificate != nil {
+			result.Certificate[j] -= result.Certificate[n+k]
+		}
 	}
+	result.Certificate = result.Certificate[:min(n, len(result.Certificate))]
 	result.Slack = result.Slack[:n]
 	return result, nil
 }

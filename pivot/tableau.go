@@ -8,6 +8,7 @@ import (
 	"github.com/perp/perp/internal/box"
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/scale"
+	"github.com/perp/perp/internal/sparse"
 	"github.com/perp/perp/linalg"
 )
 
@@ -84,9 +85,8 @@ func (t *tableau) factor(ctx context.Context) error {
 		}
 	}
 	t.head, t.rows = buf.Resize(t.head, int(n)), buf.Resize(t.rows, int(n))
-	b, room := &t.b, len(t.m.RowIdx)+int(n)
-	b.Rows, b.Cols = int(n), int(n)
-	b.ColPtr, b.RowIdx, b.Values = append(buf.Reserve(b.ColPtr, int(n)+1), 0), buf.Reserve(b.RowIdx, room), buf.Reserve(b.Values, room)
+	b := &t.b
+	sparse.Begin(b, int(n), int(n), len(t.m.RowIdx)+int(n))
 	for k := range n {
 		if !same {
 			t.head[k] = wanted(k)
@@ -94,12 +94,11 @@ func (t *tableau) factor(ctx context.Context) error {
 		v := t.head[k]
 		t.rows[k], t.at[v] = t.vars[v], k
 		if v < n {
-			rows, values := t.m.Column(int(v))
-			b.RowIdx, b.Values = append(b.RowIdx, rows...), append(b.Values, values...)
+			sparse.AddColumn(b, &t.m, int(v))
 		} else {
-			b.RowIdx, b.Values = append(b.RowIdx, v-n), append(b.Values, -1)
+			sparse.Add(b, v-n, -1)
 		}
-		b.ColPtr = append(b.ColPtr, int32(len(b.RowIdx)))
+		sparse.End(b)
 	}
 	if err := t.basis.Factor(ctx, b); err != nil {
 		return err

@@ -45,7 +45,7 @@ func (b *bench) eachMatrix(generated []generator, visit func(name, path string, 
 	for _, file := range files {
 		if name, extension := textio.SplitExtension(file.Name()); extension == ".mtx" && err == nil {
 			var a *linalg.CSC
-			if a, err = mtx.ReadFile(filepath.Join(*folder, file.Name())); err == nil && a.Rows == a.Cols {
+			if a, err = mtx.ReadFile(filepath.Join(*folder, file.Name()), nil); err == nil && a.Rows == a.Cols {
 				err = offer(name, a)
 			}
 		}

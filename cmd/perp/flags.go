@@ -11,7 +11,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/perp/perp/internal/options"
+	"github.com/perp/perp/internal/textio"
 	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/model"
 )
 
 type flags struct {
@@ -21,7 +23,8 @@ type flags struct {
 	tolerance                     float64
 	timeLimit                     time.Duration
 	assignments, optionFiles      []string
-	solPath                       string
+	limits                        model.Limits
+	solPath, reportPath           string
 	json                          bool
 	repeat                        int
 	cpuProfile, memProfile, trace string
@@ -31,7 +34,7 @@ func (f *flags) define() *pflag.FlagSet {
 	set := pflag.NewFlagSet("perp", pflag.ContinueOnError)
 	set.SetOutput(io.Discard)
 	set.SortFlags = false
-	set.StringVar((*string)(&f.settings.Method), "method", "auto", "solution `METHOD`: auto, path, lemke, semi, qpcomp, filtertr, homotopy or filtersqp")
+	set.StringVar((*string)(&f.settings.Method), "method", "auto", "solution `METHOD`: auto, path, lemke, semi, interior, qpcomp, filtertr, homotopy or filtersqp")
 	set.StringVar((*string)(&f.settings.Linear), "linear", "auto", "linear `SOLVER`: auto, lu, dense, lsqr, gmres or qmr")
 	set.Float64Var(&f.tolerance, "tol", 1e-6, "largest residual that counts as solved; for linsolve, backward error (there 1e-10)")
 	set.DurationVar(&f.timeLimit, "time-limit", time.Hour, "stop after this long, as in 90s or 2m")
@@ -41,6 +44,9 @@ func (f *flags) define() *pflag.FlagSet {
 	set.StringVar(&f.solPath, "sol", "", "write the point, solved or not, to `FILE` as an AMPL .sol")
 	set.BoolVar(&f.json, "json", false, "print one JSON object, and send the log to standard error")
 	set.IntVar(&f.repeat, "repeat", 1, "run up to `N` times, or until 0.2 s is spent, and report the fastest")
+	set.IntVar(&f.limits.Bytes, "max-bytes", textio.DefaultBytes, "refuse a file of more than `N` bytes, after decompression")
+	set.IntVar(&f.limits.Size, "max-size", textio.DefaultSize, "refuse a model of more than `N` variables or rows")
+	set.IntVar(&f.limits.Depth, "max-depth", textio.DefaultDepth, "refuse an expression nested more than `N` deep")
 	set.StringVar(&f.cpuProfile, "cpuprofile", "", "write a CPU profile to `FILE`, for go tool pprof")
 	set.StringVar(&f.memProfile, "memprofile", "", "write an allocation profile to `FILE`, for go tool pprof")
 	set.StringVar(&f.trace, "trace", "", "write an execution trace to `FILE`, for go tool trace")
@@ -56,6 +62,8 @@ func (f *flags) configure(set *pflag.FlagSet) error {
 		return fmt.Errorf("--time-limit is %v; it must be positive", f.timeLimit)
 	case f.settings.Threads < 0:
 		return fmt.Errorf("--threads is %d; it must not be negative", f.settings.Threads)
+	case min(f.limits.Bytes, f.limits.Size, f.limits.Depth) < 1:
+		return errors.New("--max-bytes, --max-size and --max-depth must be positive")
 	case f.repeat < 1:
 		return fmt.Errorf("--repeat is %d; it must be at least 1", f.repeat)
 	}
@@ -83,6 +91,6 @@ func (f *flags) configure(set *pflag.FlagSet) error {
 	if set.Changed("time-limit") {
 		f.settings.TimeLimit = f.timeLimit
 	}
-	f.options = options.Resolve(nil, f.settings.Options())
+	options.Resolve(&f.options, nil, f.settings.Options())
 	return nil
 }

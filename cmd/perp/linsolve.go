@@ -37,8 +37,8 @@ func (c *command) linsolve(ctx context.Context) (status int, err error) {
 	if len(c.files) != 1 && len(c.files) != 2 {
 		return 0, errors.New("linsolve needs A.mtx, and may have B.mtx")
 	}
-	if c.solPath != "" || c.settings.Method != mcp.MethodAuto {
-		return 0, errors.New("--sol and --method are for solve; linsolve takes --linear")
+	if c.solPath != "" || c.reportPath != "" || c.settings.Method != mcp.MethodAuto {
+		return 0, errors.New("--sol, --report and --method are for solve; linsolve takes --linear")
 	}
 	r := &linearRun{command: c, answer: linearAnswer{Status: string(mcp.Solved), BackwardError: number(math.NaN())}}
 	if c.settings.Linear == mcp.BackendAuto {
@@ -47,7 +47,7 @@ func (c *command) linsolve(ctx context.Context) (status int, err error) {
 	if r.backend, err = backend.Choose(&c.settings, &c.options); err != nil {
 		return 0, err
 	}
-	c.phase(ctx, "read", func(context.Context) { r.a, r.b, err = readSystem(c.files[0], append(c.files, "")[1]) })
+	c.phase(ctx, "read", func(context.Context) { r.a, r.b, err = c.readSystem(c.files[0], append(c.files, "")[1]) })
 	if err != nil {
 		return 0, err
 	}

@@ -68,6 +68,12 @@ func (c *command) complain(format string, args ...any) {
 	_, _ = fmt.Fprintf(c.stderr, "perp: "+format+"\n", args...)
 }
 
+func (c *command) warn(warnings []string) {
+	for _, warning := range warnings {
+		c.complain("warning: %s", warning)
+	}
+}
+
 func (c *command) dispatch(ctx context.Context, args []string) (status int, err error) {
 	set := c.define()
 	err = set.Parse(args)
@@ -81,7 +87,7 @@ func (c *command) dispatch(ctx context.Context, args []string) (status int, err 
 	case len(words) == 0:
 		return 0, errors.New("no command given; try perp solve MODEL.nl, or see perp --help")
 	}
-	action, known := map[string]func(context.Context) (int, error){"solve": c.solve, "linsolve": c.linsolve}[words[0]]
+	action, known := map[string]func(context.Context) (int, error){"solve": c.solve, "check": c.check, "linsolve": c.linsolve}[words[0]]
 	if !known {
 		return 0, fmt.Errorf("unknown command %q; see perp --help", words[0])
 	}

@@ -100,8 +100,8 @@ func TestUnsolvedStillAnswers(t *testing.T) {
 		code          string
 	}{
 		{cancelled, data + "transport.nl", "user_interrupt", exitNotSolved, "403"},
-		{t.Context(), edited(t, "transport.nl", "n600", "n6"), "infeasible", exitNotSolved, "201"},
-		{t.Context(), edited(t, "transport.nl", "b\n2 0", "b\n0 2 1"), "bound_error", exitBadInput, "200"},
+		{t.Context(), edited(t, "transport.nl", "n600", "n6"), "infeasible", exitNotSolved, "200"},
+		{t.Context(), edited(t, "transport.nl", "b\n2 0", "b\n0 2 1"), "bound_error", exitBadInput, "201"},
 		{t.Context(), edited(t, "transport-isoelastic.nl", "x3\n0 1", "x3\n0 0"), "domain_error", exitBadInput, "503"},
 	} {
 		sol := filepath.Join(t.TempDir(), "x.sol")

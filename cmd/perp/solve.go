@@ -8,26 +8,24 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/perp/perp"
 	"github.com/perp/perp/mcp"
 )
 
 func (c *command) solve(ctx context.Context) (status int, err error) {
-	var m model
-	c.phase(ctx, "read", func(context.Context) { m, err = readModel(c.files) })
+	in, err := c.read(ctx)
 	if err != nil {
 		return 0, err
 	}
-	problem, settings := m.Problem(), c.settings
-	if settings.Log = c.stdout; c.json {
+	settings := c.settings
+	if settings.Log, settings.Diagnose = c.stdout, c.json || c.reportPath != ""; c.json {
 		settings.Log = c.stderr
 	}
 	var result *mcp.Result
 	took := c.fastest(ctx, "solve", func(ctx context.Context) bool {
 		var latest *mcp.Result
-		latest, err = perp.Solve(ctx, problem, &settings)
+		latest, err = in.solve(ctx, &settings)
 		if result == nil { // later runs only repeat it, without the log
-			result, settings.Log = latest, nil
+			result, settings = latest, c.settings
 		}
 		return err == nil && latest.Status == result.Status && ctx.Err() == nil
 	})
@@ -36,16 +34,14 @@ func (c *command) solve(ctx context.Context) (status int, err error) {
 	}
 
 	if c.json {
-		err = c.printSolveJSON(m, result, took)
+		err = c.printSolveJSON(in, result, took)
 	} else {
-		err = c.printSolution(problem, result, took)
+		err = c.printSolution(in, result, took)
 	}
 	if c.solPath != "" {
-		err = errors.Join(err, writeWhole(c.solPath, func(w io.Writer) error { return m.WriteSol(w, result) }))
+		err = errors.Join(err, writeWhole(c.solPath, func(w io.Writer) error { return in.writeSol(w, result) }))
 	}
-	for _, warning := range result.Warnings {
-		c.complain("warning: %s", warning)
-	}
+	c.warn(result.Warnings)
 	switch result.Status {
 	case mcp.Solved:
 		return exitSolved, err
@@ -56,37 +52,55 @@ func (c *command) solve(ctx context.Context) (status int, err error) {
 	}
 }
 
-// maxListed is the number of variables past which the listing is cut short.
+// maxListed is the number of variables past which a listing is cut short.
 const maxListed = 200
 
-func (c *command) printSolution(p *mcp.Problem, result *mcp.Result, took time.Duration) error {
-	if result.Status == mcp.BoundError || result.Status == mcp.DomainError {
-		return nil
-	}
-	listed := min(p.Size, maxListed)
-	width := len("variable")
-	for _, name := range p.VarNames[:listed] {
+// table lists two values for each name, and a note if there are any.
+func table(heads [4]string, names []string, first, second []float64, notes []string) []byte {
+	listed, width := min(len(names), maxListed), len(heads[0])
+	for _, name := range names[:listed] {
 		width = max(width, utf8.RuneCountInString(name))
 	}
-	text := fmt.Appendf(nil, "\n%-*s %15s %15s  row\n", width, "variable", "value", "F")
-	for j := range listed {
-		text = fmt.Appendf(text, "%-*s %15.8g %15.6g  %s\n", width, p.VarNames[j], result.X[j]+0, result.F[j]+0, p.RowNames[j])
+	text := fmt.Appendf(nil, "\n%-*s %15s %15s", width, heads[0], heads[1], heads[2])
+	if notes != nil {
+		text = append(text, "  "+heads[3]...)
 	}
-	if listed < p.Size {
-		text = fmt.Appendf(text, "... and %d more; --json and --sol give them all\n", p.Size-listed)
+	for j := range listed {
+		if text = fmt.Appendf(text, "\n%-*s %15.8g %15.6g", width, names[j], first[j]+0, second[j]+0); notes != nil {
+			text = append(text, "  "+notes[j]...)
+		}
+	}
+	if listed < len(names) {
+		text = fmt.Appendf(text, "\n... and %d more; --json and --sol give them all", len(names)-listed)
+	}
+	return append(text, '\n')
+}
+
+func (c *command) printSolution(in input, result *mcp.Result, took time.Duration) error {
+	if result.Status == mcp.BoundError || result.Status == mcp.DomainError {
+		return nil
 	}
 	outcome := "solved"
 	if result.Status != mcp.Solved {
 		outcome = fmt.Sprintf("not solved (%s)", result.Status)
 	}
-	_, err := c.stdout.Write(fmt.Appendf(text, "\n%s: residual %.2e in %v\n", outcome, result.Residual, took.Round(time.Microsecond)))
+	_, err := c.stdout.Write(fmt.Appendf(in.listing(result), "\n%s: residual %.2e in %v\n", outcome, result.Residual, took.Round(time.Microsecond)))
 	return err
 }
 
-func (c *command) printSolveJSON(m model, result *mcp.Result, took time.Duration) error {
-	x, f, err := m.Values(result)
+func (c *command) printSolveJSON(in input, result *mcp.Result, took time.Duration) error {
+	x, f, err := in.values(result)
 	if err != nil {
 		return err
+	}
+	type optimum struct {
+		Objective    number  `json:"objective"`
+		Duals        numbers `json:"duals"`
+		ReducedCosts numbers `json:"reduced_costs"`
+	}
+	var ofProgram *optimum
+	if _, isProgram := in.(program); isProgram {
+		ofProgram = &optimum{number(result.Objective), result.Multipliers, result.F}
 	}
 	stats := &result.Stats
 	return c.printJSON(struct {
@@ -94,6 +108,7 @@ func (c *command) printSolveJSON(m model, result *mcp.Result, took time.Duration
 		Reason              string      `json:"reason,omitempty"`
 		Warnings            []string    `json:"warnings,omitempty"`
 		Method              mcp.Method  `json:"method"`
+		Options             string      `json:"options,omitempty"`
 		Linear              mcp.Backend `json:"linear"`
 		Residual            number      `json:"residual"`
 		SolveSeconds        float64     `json:"solve_seconds"`
@@ -108,9 +123,11 @@ func (c *command) printSolveJSON(m model, result *mcp.Result, took time.Duration
 		PresolvedSize       int         `json:"presolved_size"`
 		X                   numbers     `json:"x"`
 		F                   numbers     `json:"f"`
+		*optimum
+		Diagnostics *mcp.Diagnostics `json:"diagnostics"`
 	}{
-		result.Status, result.Reason, result.Warnings, result.Method, result.Linear, number(result.Residual), took.Seconds(),
+		result.Status, result.Reason, result.Warnings, result.Method, result.Options, result.Linear, number(result.Residual), took.Seconds(),
 		stats.MajorIterations, stats.CrashIterations, stats.Pivots, stats.LinearIterations, stats.Restarts, stats.FunctionEvaluations, stats.JacobianEvaluations,
-		len(result.X), stats.PresolvedSize, x, f,
+		stats.Size, stats.PresolvedSize, x, f, ofProgram, result.Diagnostics,
 	})
 }

@@ -65,16 +65,25 @@ func (b *Box) Held(i int, x, f float64) bool {
 	return (x <= b.Lower[i] && (f > 0 || x >= b.Upper[i])) || (x >= b.Upper[i] && f < 0)
 }
 
-// MinMap returns mid(x−l, x−u, f) for variable i, which is zero exactly where
-// the pair is complementary.
-func (b *Box) MinMap(i int, x, f float64) float64 {
-	if gap := x - b.Lower[i]; f > gap {
+// MinMap returns mid(x−l, x−u, f), which is zero exactly where the pair is complementary.
+func MinMap(lower, upper, x, f float64) float64 {
+	if gap := x - lower; f > gap {
 		return gap
 	}
-	if gap := x - b.Upper[i]; f < gap {
+	if gap := x - upper; f < gap {
 		return gap
 	}
 	return f
+}
+
+// MinMap is that function for variable i.
+func (b *Box) MinMap(i int, x, f float64) float64 { return MinMap(b.Lower[i], b.Upper[i], x, f) }
+
+// Reach sets lower and upper to the bounds on a step from x that stays in the box and moves no variable by more than radius.
+func (b *Box) Reach(lower, upper, x []float64, radius float64) {
+	for i, xi := range x {
+		lower[i], upper[i] = max(b.Lower[i]-xi, -radius), min(b.Upper[i]-xi, radius)
+	}
 }
 
 // Residual returns the largest |MinMap|, and its place. A NaN is the largest.

@@ -1,6 +1,6 @@
-// Package drive is the one entry and the one exit of every method. It checks
-// and presolves the problem, lends the method a Run, and then judges the
-// returned point on the original problem, whatever the method believed.
+// Package drive is the one entry and the one exit of every method. It checks the
+// problem, restates it (presolved, in parts, scaled), lends the method a Run, and
+// then judges the returned point on the original problem, whatever the method believed.
 package drive
 
 import (
@@ -13,62 +13,76 @@ import (
 
 	"github.com/perp/perp/internal/backend"
 	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/internal/difference"
 	"github.com/perp/perp/internal/options"
-	"github.com/perp/perp/internal/presolve"
 	"github.com/perp/perp/mcp"
 )
 
-// Method is a solution method.
-type Method struct {
-	Name mcp.Method
-	// Defaults, if not nil, changes the options before the user's apply.
-	Defaults func(*options.Values)
-	// NeedsEntries says that the method cannot work from products alone.
-	NeedsEntries bool
-	// OwnEntries says that it has a matrix of its own, whatever the problem gives.
-	OwnEntries bool
-	// Accepts, if not nil, says why the method cannot take the problem or the options.
-	Accepts func(*Run) error
-	// Iterate returns nil once it has evaluated a solution, and otherwise a
-	// *Stop or the error that ended it.
-	Iterate func(*Run) error
+// session is what all the runs of one solve share.
+type session struct {
+	settings *mcp.Settings
+	began    time.Time
+	limit    deadline
+	log      logger
+	result   *mcp.Result
+	// total counts the work of the runs that have ended, or have begun afresh.
+	total       mcp.Stats
+	differences *difference.Jacobian
+	// undefined counts the trial points at which F or its Jacobian was, and firstFault is about the first.
+	undefined  int
+	firstFault mcp.Finding
+}
+
+// solve is the run on the original problem, and the point to return.
+type solve struct {
+	Run
+	shared session
+	point  Point
 }
 
 // Solve applies the method to p. It returns an error only for invalid arguments.
-func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method Method) (*mcp.Result, error) {
-	r := &Run{settings: cmp.Or(settings, &mcp.Settings{}), began: time.Now()}
-	if err := cmp.Or(p.Validate(), r.configure(method)); err != nil {
+func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method *Method) (*mcp.Result, error) {
+	s, err := open(ctx, p, settings, method)
+	if err != nil {
 		return nil, err
 	}
-	if p.Jacobian == nil && !method.OwnEntries {
-		if method.NeedsEntries {
-			return nil, fmt.Errorf("the %s method needs the Jacobian's entries, and this problem gives only products; use semi", method.Name)
-		}
-		if err := r.Backend.AcceptsProducts(); err != nil {
-			return nil, err
-		}
-	}
-	limited := &deadline{Context: ctx, at: r.began.Add(cmp.Or(r.settings.TimeLimit, time.Hour))}
-	defer limited.release()
-	r.Ctx = limited
-
-	s := solve{Run: r, result: &mcp.Result{Method: method.Name}}
-	ended := s.begin(withPattern(p))
+	defer s.limit.release()
+	ended := s.begin(p)
 	if ended == nil {
-		if method.Accepts != nil {
-			if err := method.Accepts(r); err != nil {
-				return nil, err
-			}
-		}
-		if !r.Solves(&r.Start) {
-			ended = method.Iterate(r)
+		s.logOpening()
+		if ended, err = s.presolveAndIterate(method); err != nil {
+			return nil, err
 		}
 		ended = s.judge(ended)
 	}
 	return s.conclude(ended), nil
 }
 
-func (r *Run) configure(method Method) (err error) {
+func open(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method *Method) (*solve, error) {
+	s := &solve{shared: session{settings: cmp.Or(settings, &noSettings), result: &mcp.Result{Method: method.Name}}}
+	s.session = &s.shared
+	s.startClock(ctx)
+	if err := cmp.Or(p.Validate(), s.configure(method)); err != nil {
+		return nil, err
+	}
+	if p.Jacobian != nil || p.JacobianProduct == nil || method.AsGiven {
+		return s, nil
+	}
+	if method.NeedsEntries {
+		return nil, fmt.Errorf("the %s method needs the Jacobian's entries, and this problem gives only products; use semi", method.Name)
+	}
+	return s, s.Backend.AcceptsProducts()
+}
+
+var noSettings mcp.Settings
+
+func (r *Run) startClock(ctx context.Context) {
+	r.began = time.Now()
+	r.limit = deadline{Context: cmp.Or(ctx, context.Background()), at: r.began.Add(cmp.Or(r.settings.TimeLimit, time.Hour))}
+	r.Ctx = &r.limit
+}
+
+func (r *Run) configure(method *Method) (err error) {
 	s := r.settings
 	switch {
 	case !(s.Tolerance >= 0) || math.IsInf(s.Tolerance, 0):
@@ -76,7 +90,7 @@ func (r *Run) configure(method Method) (err error) {
 	case s.TimeLimit < 0 || s.Threads < 0:
 		return fmt.Errorf("the time limit (%v) and the thread count (%d) must not be negative", s.TimeLimit, s.Threads)
 	}
-	r.Options = options.Resolve(method.Defaults, s.Options())
+	options.Resolve(&r.Options, method.Defaults, s.Options())
 	r.Options.Tolerance = cmp.Or(s.Tolerance, r.Options.Tolerance)
 	r.Options.TimeLimit = cmp.Or(s.TimeLimit.Seconds(), r.Options.TimeLimit)
 	r.log.w = s.Log
@@ -84,76 +98,41 @@ func (r *Run) configure(method Method) (err error) {
 	return err
 }
 
-// solve holds what surrounds a Run: the original problem and its point.
-type solve struct {
-	*Run
-	original  System
-	point     Point
-	reduction *presolve.Reduction
-	result    *mcp.Result
-}
-
-// begin evaluates the start, and presolves.
+// begin evaluates the start.
 func (s *solve) begin(p *mcp.Problem) error {
-	o := &s.original
-	crossed := o.load(p)
-	s.point, s.Stats.PresolvedSize = o.NewPoint(), p.Size
+	p, s.differences = difference.Complete(p)
+	crossed := s.load(p)
+	s.allocatePoints(&s.point)
+	s.result.Stats.Size, s.result.Stats.PresolvedSize = p.Size, p.Size
 	copy(s.point.X, p.Start)
 	if crossed >= 0 {
 		return Stopf(mcp.BoundError, "variable %s has lower bound %g and upper bound %g, which no value satisfies",
-			o.VarName(crossed), o.Lower[crossed], o.Upper[crossed])
+			s.VarName(crossed), s.Lower[crossed], s.Upper[crossed])
 	}
-	o.Project(s.point.X)
+	s.Project(s.point.X)
 	s.Stats.FunctionEvaluations++
-	if !o.evaluate(&s.point) {
-		return Stopf(mcp.DomainError, "%s", o.describeFault("the starting point"))
+	if !s.evaluate(&s.point) {
+		return s.domainStop("the starting point")
 	}
-	s.logOpening()
-
-	if s.Options.Preprocess && !o.MatrixFree {
-		s.reduction = presolve.Reduce(p, &o.Box, s.point.X)
-	}
-	if s.reduction == nil {
-		s.System = *o
-		s.J.Values, s.jacobian, s.probed = nil, nil, nil // the log's own Jacobian must not change the counts
-		s.Start = s.NewPoint()
-		s.Start.Set(&s.point)
-	} else {
-		s.load(s.reduction.Problem)
-		s.named, s.numbers, s.Start = p, s.reduction.Kept, s.NewPoint()
-		s.reduction.Restrict(s.Start.X, s.point.X)
-		s.reduction.Restrict(s.Start.F, s.point.F)
-		s.Start.Residual, s.Start.Worst = s.Residual(s.Start.X, s.Start.F)
-		s.Logf(s.Options.Output.Preprocess, "preprocessing removed %d fixed variables, leaving %d", p.Size-s.N, s.N)
-	}
-	s.Stats.PresolvedSize = s.N
-	s.best, s.last = s.NewPoint(), s.NewPoint()
-	s.best.Set(&s.Start)
-	s.last.Set(&s.Start)
+	s.startAt(&s.point)
 	return nil
 }
 
 // judge evaluates the original problem at the point to return. It returns nil
 // if and only if that point is a solution.
 func (s *solve) judge(ended error) error {
-	final := &s.best
-	if !s.Options.ReturnBest && !s.Solves(final) {
-		final = &s.last
+	for j, x := range s.final().X {
+		s.point.X[j] = x + 0 // not −0
 	}
-	x := final.X
-	if s.reduction != nil {
-		x = s.reduction.Extend(x)
-	}
-	copy(s.point.X, x)
 	s.Stats.FunctionEvaluations++
 	switch {
-	case !s.original.evaluate(&s.point):
-		return Stopf(mcp.DomainError, "%s", s.original.describeFault("the final point, where it was defined before"))
+	case !s.evaluate(&s.point):
+		return s.domainStop("the final point, where it was defined before")
 	case s.Solves(&s.point):
-		s.result.Warnings = s.warnings(final)
+		s.result.Warnings = append(s.warnings(&s.point), s.result.Warnings...)
 		return nil
 	case ended == nil:
-		return Stopf(mcp.Error, "F gave different values at the same point")
+		return cmp.Or(s.Ctx.Err(), Stopf(mcp.Error, "F gave different values at the same point"))
 	}
 	return ended
 }
@@ -174,14 +153,19 @@ func (s *solve) conclude(ended error) *mcp.Result {
 		result.Status, result.Reason = mcp.Error, ended.Error()
 	}
 	result.X, result.F, result.Residual = s.point.X, s.point.F, s.point.Residual
-	switch {
-	case math.IsInf(result.Residual, 1) && (s.original.fault != nil || result.Status == mcp.BoundError):
+	defined := !math.IsInf(result.Residual, 1)
+	if !defined && (s.fault != nil || result.Status == mcp.BoundError) {
 		result.F = buf.Filled(result.F, len(result.F), math.NaN())
-	case !math.IsInf(result.Residual, 1) && ended != nil:
-		result.Reason += "; the largest error is in row " + s.original.RowName(s.point.Worst)
 	}
-	s.Stats.Runtime = time.Since(s.began)
-	result.Stats, result.Linear = s.Stats, s.Backend.Name()
+	if ended != nil || s.settings.Diagnose {
+		result.Diagnostics = s.diagnose(stop)
+	}
+	if ended != nil {
+		if result.Warnings = nil; defined && result.Status != mcp.Infeasible {
+			result.Reason += "; the largest error is in row " + s.RowName(s.point.Worst)
+		}
+	}
+	result.Stats, result.Linear = s.Total(), s.Backend.Name()
 	s.logClosing()
 	return result
 }

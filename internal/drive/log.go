@@ -3,7 +3,6 @@ package drive
 import (
 	"fmt"
 	"io"
-	"math"
 
 	"github.com/perp/perp/internal/options"
 )
@@ -29,12 +28,6 @@ func (r *Run) Logf(enabled bool, format string, args ...any) {
 	}
 }
 
-func (r *Run) logFault() {
-	if r.Logging(r.Options.Output.Warnings) {
-		r.Logf(true, "warning: %s", r.describeFault("a trial point"))
-	}
-}
-
 func (r *Run) logStep(p *Point, step Step) {
 	out := &r.Options.Output
 	enabled, frequency := out.Major, out.MajorFrequency
@@ -46,8 +39,8 @@ func (r *Run) logStep(p *Point, step Step) {
 	}
 	r.Logf(!r.log.headed, "\nphase  iter  pivots  evals   residual     step  code     prox  worst row")
 	r.log.headed = true
-	r.Logf(true, "%-5s %5d %7d %6d %10.3e %8.1e  %-4s %8.1e  %s", step.Phase, step.Number, r.Stats.Pivots,
-		r.Stats.FunctionEvaluations, p.Residual, step.Length, step.Code, step.Proximal, r.RowName(p.Worst))
+	r.Logf(true, "%-5s %5d %7d %6d %10.3e %8.1e  %-4s %8.1e  %s", step.Phase, step.Number, r.total.Pivots+r.Stats.Pivots,
+		r.total.FunctionEvaluations+r.Stats.FunctionEvaluations, p.Residual, step.Length, step.Code, step.Proximal, r.RowName(p.Worst))
 }
 
 // PivotLog returns the function that logs pivots, or nil.
@@ -66,46 +59,14 @@ func (r *Run) LogLinearModel(p *Point) {
 		return
 	}
 	r.Logf(true, "linear model:")
-	r.logPoint(&r.System, p)
+	r.logPoint(p)
 	r.J.DoNonZero(func(i, j int, v float64) { r.Logf(true, "  d %s / d %s = %g", r.RowName(i), r.VarName(j), v) })
 }
 
-func (s *solve) logOpening() {
-	if s.log.w == nil {
-		return
+func (r *Run) logPoint(p *Point) {
+	for i, x := range p.X {
+		r.Logf(true, "  %g <= %s = %g <= %g, %s = %g", r.Lower[i], r.VarName(i), x, r.Upper[i], r.RowName(i), p.F[i])
 	}
-	out := &s.Options.Output
-	jacobian := fmt.Sprint(len(s.original.J.RowIdx), " Jacobian entries")
-	if s.original.MatrixFree {
-		jacobian = "matrix-free"
-	}
-	s.Logf(out.All, "%s method: %d variables, %s, starting residual %.3e", s.result.Method, s.original.N, jacobian, s.point.Residual)
-	for _, option := range options.Table {
-		s.Logf(out.Options && !option.Ignored(), "  %s %s", option.Name, option.Get(&s.Options))
-	}
-	for name := range s.settings.Options() {
-		if option, err := options.Find(name); err == nil {
-			s.Logf(out.All && option.Ignored(), "option %s has no effect in perp", name)
-		}
-	}
-	s.report("initial", out.Initial)
-}
-
-func (s *solve) logClosing() {
-	if s.log.w == nil {
-		return
-	}
-	out, stats := &s.Options.Output, &s.Stats
-	s.Logf(s.log.headed, "")
-	if !math.IsInf(s.point.Residual, 1) {
-		s.report("final", out.Final)
-		s.reportDegeneracy()
-	}
-	s.Logf(out.Summary, "iterations: %d crash, %d major, %d pivots, %d gradient steps, %d restarts; evaluations: %d of F, %d of the Jacobian",
-		stats.CrashIterations, stats.MajorIterations, stats.Pivots, stats.GradientSteps, stats.Restarts,
-		stats.FunctionEvaluations, stats.JacobianEvaluations)
-	s.Logf(out.Summary && stats.LinearIterations > 0, "%s took %d iterations in all", s.result.Linear, stats.LinearIterations)
-	s.Logf(out.Errors && s.result.Reason != "", "stopped: %s", s.result.Reason)
 }
 
 // LogRestart writes the options in which a restart differs from the user's.

@@ -3,48 +3,66 @@ package drive
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"runtime/pprof"
 	"runtime/trace"
-	"time"
 
 	"github.com/perp/perp/internal/backend"
 	"github.com/perp/perp/internal/check"
+	"github.com/perp/perp/internal/difference"
 	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/mcp"
 )
 
-// Run is what a method works with: the presolved problem, the options, and the
+// Run is what a method works with: a restatement of the problem, the options, and the
 // services that all methods share. It remembers the best point evaluated.
 type Run struct {
+	*session
 	System
 	Ctx     context.Context
 	Options options.Values
-	Stats   mcp.Stats
+	// Stats counts the work that the limits apply to.
+	Stats mcp.Stats
 	// Backend supplies the linear solvers.
 	Backend backend.Choice
-	// Start is the starting point, at which F is defined.
+	// Start is the starting point, at which F is defined. Near says that it is thought to be almost a solution.
 	Start Point
+	Near  bool
 
-	settings   *mcp.Settings
-	began      time.Time
 	best, last Point
-	log        logger
 	evidence   evidence
+	single     bool // known to have one component
 }
 
-// Stop is an error that ends a solve with a status.
-type Stop struct {
-	Status mcp.Status
-	Reason string
+// allocatePoints gives storage to the run's points, and to any others.
+func (r *Run) allocatePoints(others ...*Point) {
+	room := make([]float64, 6*r.N)
+	for _, p := range []*Point{&r.Start, &r.best, &r.last} {
+		*p, room = pointIn(room[:2*r.N]), room[2*r.N:]
+	}
+	for _, p := range others {
+		*p = r.NewPoint()
+	}
 }
 
-func (s *Stop) Error() string { return s.Reason }
+func (r *Run) startAt(p *Point) {
+	r.Start.Set(p)
+	r.best.Set(p)
+	r.last.Set(p)
+}
 
-// Stopf returns a *Stop.
-func Stopf(status mcp.Status, format string, args ...any) error {
-	return &Stop{status, fmt.Sprintf(format, args...)}
+// Best returns the point of least residual so far.
+func (r *Run) Best() *Point { return &r.best }
+
+// Last returns the point last reported.
+func (r *Run) Last() *Point { return &r.last }
+
+// final returns the point to hand back.
+func (r *Run) final() *Point {
+	if r.Options.ReturnBest || r.Solves(&r.best) {
+		return &r.best
+	}
+	return &r.last
 }
 
 // Solves reports whether p is within the tolerance.
@@ -59,7 +77,7 @@ func (r *Run) Evaluate(p *Point) bool {
 	}
 	r.Stats.FunctionEvaluations++
 	if !r.evaluate(p) {
-		r.logFault()
+		r.noteFault()
 		return false
 	}
 	if p.Residual < r.best.Residual {
@@ -75,7 +93,7 @@ func (r *Run) Linearize(x []float64) bool {
 	}
 	r.Stats.JacobianEvaluations++
 	if !r.linearize(x) {
-		r.logFault()
+		r.noteFault()
 		return false
 	}
 	return true
@@ -87,21 +105,14 @@ func (r *Run) LinearizeStart() error {
 	if r.Linearize(r.Start.X) {
 		return nil
 	}
-	reason, p := r.describeFault("the starting point"), r.NewPoint()
+	stop, p := r.domainStop("the starting point"), r.NewPoint()
 	for _, share := range []float64{1e-6, 1e-3, 0.1} {
-		for i, x := range r.Start.X {
-			_, spread := math.Modf(float64(i) * math.Phi) // so that x[i] − x[j] moves too
-			step := share * (1 + spread) * min(max(1, math.Abs(x)), r.Upper[i]-r.Lower[i])
-			if p.X[i] = x + step; r.Upper[i]-x < x-r.Lower[i] {
-				p.X[i] = x - step
-			}
-		}
-		if r.Evaluate(&p) && r.Linearize(p.X) {
+		if p.X = difference.Nearby(&r.Box, r.Start.X, share); r.Evaluate(&p) && r.Linearize(p.X) {
 			r.Start = p
 			return nil
 		}
 	}
-	return cmp.Or(r.Ctx.Err(), Stopf(mcp.DomainError, "%s", reason))
+	return cmp.Or(r.Ctx.Err(), stop)
 }
 
 // Step describes an iteration.
@@ -116,8 +127,9 @@ type Step struct {
 
 // The phases that the log has options for.
 const (
-	Crash = "crash"
-	Major = "major"
+	Presolve = "presolve"
+	Crash    = "crash"
+	Major    = "major"
 )
 
 // Report records that a step has reached p.
@@ -125,10 +137,21 @@ func (r *Run) Report(p *Point, step Step) {
 	r.evidence.step(r.last.X, p.X, step)
 	r.last.Set(p)
 	r.logStep(p, step)
+	r.notify(step.Phase, p)
+}
+
+func (r *Run) notify(phase string, p *Point) {
 	if r.settings.Progress != nil {
-		stats := r.Stats
-		stats.Runtime = time.Since(r.began)
-		r.settings.Progress(mcp.Event{Phase: step.Phase, Residual: p.Residual, Stats: stats})
+		r.settings.Progress(mcp.Event{Method: r.result.Method, Phase: phase, Residual: p.Residual, Stats: r.Total()})
+	}
+}
+
+func (r *Run) noteFault() {
+	if r.undefined++; r.undefined == 1 {
+		r.firstFault = r.faultFinding("a trial point")
+	}
+	if r.Logging(r.Options.Output.Warnings) {
+		r.Logf(true, "warning: %s", r.describeFault("a trial point"))
 	}
 }
 
@@ -142,28 +165,4 @@ func (r *Run) Phase(name string, work func() error) (err error) {
 		trace.WithRegion(ctx, name, func() { err = work() })
 	})
 	return err
-}
-
-// PivotsLeft returns what cumulative_iteration_limit still allows, or a *Stop if nothing.
-func (r *Run) PivotsLeft() (int, error) {
-	limit := r.Options.CumulativeLimit
-	if limit == options.Auto {
-		limit = 10000 + 200*r.N
-	}
-	if r.Stats.Pivots >= limit {
-		return 0, Stopf(mcp.MinorIterationLimit, "the limit of %d pivots was reached (cumulative_iteration_limit)", limit)
-	}
-	return limit - r.Stats.Pivots, nil
-}
-
-// CountMajor counts a major iteration, or returns the reason that none may start.
-func (r *Run) CountMajor() error {
-	if err := r.Ctx.Err(); err != nil {
-		return err
-	}
-	if r.Stats.MajorIterations >= r.Options.MajorLimit {
-		return Stopf(mcp.MajorIterationLimit, "the limit of %d major iterations was reached (major_iteration_limit)", r.Options.MajorLimit)
-	}
-	r.Stats.MajorIterations++
-	return nil
 }

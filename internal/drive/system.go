@@ -8,6 +8,8 @@ import (
 	"github.com/perp/perp/internal/box"
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/check"
+	"github.com/perp/perp/internal/scale"
+	"github.com/perp/perp/internal/sparse"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
 )
@@ -40,11 +42,13 @@ type System struct {
 	// Linear says that J is the same everywhere.
 	Linear bool
 
-	problem  *mcp.Problem
-	named    *mcp.Problem // the problem that the user gave
-	numbers  []int32      // the user's number of each variable, or nil if the same
-	jacobian []float64    // the point of J; empty if J is not valid
-	probed   []float64
+	problem *mcp.Problem
+	// parent is the system that this one restates, if any, and vars and rows the numbers there, if they differ.
+	parent     *System
+	vars, rows []int32
+	units      *scale.Scaling // if it is scaled
+	jacobian   []float64      // the point of J; empty if J is not valid
+	probed     []float64
 	// fault and faultAt describe the last failed evaluation.
 	fault   error
 	faultAt struct{ row, col int }
@@ -52,7 +56,7 @@ type System struct {
 
 // load returns the first variable whose bounds admit no value, or -1.
 func (s *System) load(p *mcp.Problem) int {
-	s.N, s.problem, s.named = p.Size, p, p
+	s.N, s.problem = p.Size, p
 	if s.MatrixFree = p.Jacobian == nil; !s.MatrixFree {
 		s.J = *p.Pattern
 		s.J.Values = nil
@@ -62,9 +66,11 @@ func (s *System) load(p *mcp.Problem) int {
 }
 
 // NewPoint returns storage for a point.
-func (s *System) NewPoint() Point {
-	both := make([]float64, 2*s.N)
-	return Point{X: both[:s.N:s.N], F: both[s.N:], Residual: math.Inf(1)}
+func (s *System) NewPoint() Point { return pointIn(make([]float64, 2*s.N)) }
+
+func pointIn(both []float64) Point {
+	n := len(both) / 2
+	return Point{X: both[:n:n], F: both[n : 2*n : 2*n], Residual: math.Inf(1)}
 }
 
 // evaluate fills in p from p.X, and reports whether F is defined there.
@@ -76,7 +82,11 @@ func (s *System) evaluate(p *Point) bool {
 	if s.faultAt.row = check.NonFinite(p.F); s.faultAt.row >= 0 {
 		return false
 	}
-	p.Residual, p.Worst = s.Residual(p.X, p.F)
+	if s.units != nil {
+		p.Residual, p.Worst = s.unscaledResidual(p)
+	} else {
+		p.Residual, p.Worst = s.Residual(p.X, p.F)
+	}
 	return true
 }
 
@@ -97,7 +107,7 @@ func (s *System) linearize(x []float64) bool {
 		return false
 	}
 	if p := check.NonFinite(s.J.Values); p >= 0 {
-		s.faultAt.row, s.faultAt.col = s.entry(p)
+		s.faultAt.row, s.faultAt.col = sparse.Locate(&s.J, p)
 		return false
 	}
 	s.jacobian = append(s.jacobian, x...)
@@ -136,67 +146,12 @@ func (s *System) probe(x []float64) bool {
 	return s.fault == nil
 }
 
-// entry returns the row and column of place p in J.
-func (s *System) entry(p int) (row, col int) {
-	next, _ := slices.BinarySearch(s.J.ColPtr, int32(p+1))
-	return int(s.J.RowIdx[p]), next - 1
-}
-
-// describeFault says what was undefined in the last failed evaluation.
-func (s *System) describeFault(where string) string {
-	switch at := s.faultAt; {
-	case s.fault != nil && at.col < 0:
-		return fmt.Sprintf("F is undefined at %s: %v", where, s.fault)
-	case s.fault != nil:
-		return fmt.Sprintf("the Jacobian is undefined at %s: %v", where, s.fault)
-	case at.col < 0:
-		return fmt.Sprintf("row %s is undefined at %s", s.RowName(at.row), where)
-	default:
-		return fmt.Sprintf("the derivative of row %s with respect to %s is undefined at %s", s.RowName(at.row), s.VarName(at.col), where)
+// constantsDefined reports whether the entries marked constant survived a failed linearization.
+func (s *System) constantsDefined() bool {
+	for p, constant := range s.problem.Constant {
+		if s.fault != nil || (constant && check.NonFinite(s.J.Values[p:p+1]) >= 0) {
+			return false
+		}
 	}
-}
-
-// VarName returns the name of variable j.
-func (s *System) VarName(j int) string { return s.name(s.named.VarNames, "x", j) }
-
-// RowName returns the name of function i.
-func (s *System) RowName(i int) string { return s.name(s.named.RowNames, "F", i) }
-
-func (s *System) name(names []string, letter string, i int) string {
-	if s.numbers != nil {
-		i = int(s.numbers[i])
-	}
-	if names != nil {
-		return names[i]
-	}
-	return fmt.Sprintf("%s[%d]", letter, i)
-}
-
-// listVars names the first few of the variables.
-func (s *System) listVars(vars []int) string {
-	const most = 5
-	list := s.VarName(vars[0])
-	for _, j := range vars[1:min(most, len(vars))] {
-		list += ", " + s.VarName(j)
-	}
-	if len(vars) > most {
-		list += fmt.Sprintf(" and %d more", len(vars)-most)
-	}
-	return list
-}
-
-// withPattern returns p, or if it has no pattern a copy with the full one.
-func withPattern(p *mcp.Problem) *mcp.Problem {
-	if p.Pattern != nil || p.Jacobian == nil {
-		return p
-	}
-	n, full := p.Size, *p
-	full.Pattern = &linalg.CSC{Rows: n, Cols: n, ColPtr: make([]int32, n+1), RowIdx: make([]int32, n*n)}
-	for j := range full.Pattern.ColPtr {
-		full.Pattern.ColPtr[j] = int32(j * n)
-	}
-	for k := range full.Pattern.RowIdx {
-		full.Pattern.RowIdx[k] = int32(k % n)
-	}
-	return &full
+	return true
 }

@@ -15,6 +15,8 @@ const (
 	steadySteps = 2
 	// suspectProduct is the complementarity error that makes a solution suspect.
 	suspectProduct = 0.1
+	// maxWarnings bounds those that the parts of a problem give.
+	maxWarnings = 10
 )
 
 // evidence gathers, during a solve, signs that its solution deserves a warning.
@@ -49,38 +51,47 @@ func (r *Run) NoteDependent(vars []int) {
 	}
 }
 
-// warnings looks over the solution p, with the last Jacobian evaluated.
+func (r *Run) warn(warnings []string, vars []int, format string) []string {
+	if len(vars) == 0 {
+		return warnings
+	}
+	return append(warnings, fmt.Sprintf(format, r.listVars(vars)))
+}
+
+// warnings looks over the solution p of the original problem.
 func (r *Run) warnings(p *Point) (warnings []string) {
-	var unused, flat, suspect []int
-	linearized := r.N > 0 && !r.MatrixFree && (len(r.jacobian) > 0 || r.Linearize(p.X))
+	var unused, suspect []int
 	for j, x := range p.X {
 		if math.Abs(merit.Complementarity(&r.Box, j, x, p.F[j])) > max(suspectProduct, r.Options.Tolerance) {
 			suspect = append(suspect, j)
 		}
-		if !linearized || r.Held(j, x, p.F[j]) {
-			continue
-		}
-		if _, values := r.J.Column(j); len(values) == 0 {
+		if !r.MatrixFree && r.J.ColPtr[j] == r.J.ColPtr[j+1] && !r.Held(j, x, p.F[j]) {
 			unused = append(unused, j)
-		} else if simd.MaxAbs(values) == 0 {
-			flat = append(flat, j)
 		}
 	}
-	warn := func(vars []int, format string) {
-		if len(vars) > 0 {
-			warnings = append(warnings, fmt.Sprintf(format, r.listVars(vars)))
+	warnings = r.warn(warnings, suspect, "the point is suspect: the residual is small, but for %s the product of F and the distance to the bound is not; F may be tending to 0 or to infinity with no solution")
+	return r.warn(warnings, unused, "no function depends on %s, so the value given is one of many")
+}
+
+// warnOfSingularity looks over the run's solution, with the last Jacobian evaluated and the last steps.
+func (r *Run) warnOfSingularity() {
+	var flat []int
+	p, e, unused := &r.best, &r.evidence, false
+	for j := 0; j < r.N && !r.MatrixFree && len(r.jacobian) > 0; j++ {
+		if _, values := r.J.Column(j); !r.Held(j, p.X[j], p.F[j]) && (len(values) == 0 || (values[0] == 0 && simd.MaxAbs(values) == 0)) {
+			if unused = unused || len(values) == 0; len(values) > 0 {
+				flat = append(flat, j)
+			}
 		}
 	}
-	warn(suspect, "the point is suspect: the residual is small, but for %s the product of F and the distance to the bound is not; F may be tending to 0 or to infinity with no solution")
-	warn(unused, "no function depends on %s, so the value given is one of many")
-	if len(flat)+len(unused) == 0 {
-		flat = r.evidence.dependent
+	if len(flat) == 0 && !unused {
+		flat = e.dependent
 	}
-	warn(flat, "the Jacobian is singular at or next to the solution, which may not be unique: see %s")
-	if e := &r.evidence; e.steady >= steadySteps && e.ratio > 1 {
-		warn([]int{e.longest}, "the point is suspect: the steps were still growing, so %s may be running off to infinity")
+	w := r.warn(r.result.Warnings, flat, "the Jacobian is singular at or next to the solution, which may not be unique: see %s")
+	if e.steady >= steadySteps && e.ratio > 1 {
+		w = r.warn(w, []int{e.longest}, "the point is suspect: the steps were still growing, so %s may be running off to infinity")
 	} else if e.steady >= steadySteps && len(flat) == 0 {
-		warn([]int{e.longest}, fmt.Sprintf("the Jacobian appears to be singular at the solution: the steps shrank only slowly, so %%s may still be off by about %.0e", e.length))
+		w = r.warn(w, []int{e.longest}, fmt.Sprintf("the Jacobian appears to be singular at the solution: the steps shrank only slowly, so %%s may still be off by about %.0e", e.length))
 	}
-	return warnings
+	r.result.Warnings = w[:min(len(w), maxWarnings)]
 }

@@ -7,6 +7,8 @@ import "iter"
 type Values struct {
 	Tolerance, TimeLimit float64
 	Preprocess           bool
+	Scaling, StartPoint  string
+	StartSeed            int
 	ReturnBest           bool
 	InterruptLimit       int
 
@@ -79,6 +81,12 @@ const (
 	First     = "first"
 	Always    = "always"
 	Identity  = "identity"
+	Rows      = "rows"
+	Symmetric = "symmetric"
+	Both      = "both"
+	Given     = "given"
+	Interior  = "interior"
+	Random    = "random"
 )
 
 var defaults = func() (v Values) {
@@ -88,13 +96,12 @@ var defaults = func() (v Values) {
 	return v
 }()
 
-// Resolve applies options, which Option.Set has already accepted, to the defaults,
+// Resolve sets v by applying options, which Option.Set has already accepted, to the defaults,
 // which methodDefaults may first change.
 // Turning output off silences every part of the log that is not itself turned on.
-func Resolve(methodDefaults func(*Values), changed iter.Seq2[string, string]) Values {
-	v := defaults
-	if methodDefaults != nil {
-		methodDefaults(&v)
+func Resolve(v *Values, methodDefaults func(*Values), changed iter.Seq2[string, string]) {
+	if *v = defaults; methodDefaults != nil {
+		methodDefaults(v)
 	}
 	for name, value := range changed {
 		if name == "output" && value == "no" {
@@ -103,7 +110,6 @@ func Resolve(methodDefaults func(*Values), changed iter.Seq2[string, string]) Va
 		}
 	}
 	for name, value := range changed {
-		byKey[abbreviate(name)].parse(&v, value)
+		byKey[abbreviate(name)].parse(v, value)
 	}
-	return v
 }

@@ -1,104 +1,155 @@
-// Package presolve shrinks a problem before it is solved, by removing its fixed variables.
+// Package presolve shrinks a problem before it is solved, and extends the answer.
+//
+// Method: chapter 4 of T. S. Munson, Algorithms and Environments for Complementarity
+// (2000), with the elimination of free variables added. The rules work on a copy of
+// the Jacobian's constant entries, and see the rest of F only through its values
+// and ranges. Each change goes on a stack, which Postsolve unwinds.
+//
+// Invariant: after every rule the problem has a solution if and only if it had one
+// before, and any solution extends to one of the problem before.
 package presolve
 
 import (
-	"errors"
-
 	"github.com/perp/perp/internal/box"
-	"github.com/perp/perp/internal/buf"
-	"github.com/perp/perp/internal/check"
-	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
 )
 
-// Reduction is a smaller problem whose solutions extend to those of the original.
-type Reduction struct {
+// Input is a valid problem with a Pattern, and what is known of it at a point.
+type Input struct {
 	Problem *mcp.Problem
-	// Kept lists the original number of each variable of Problem.
-	Kept []int32
-
-	original     *mcp.Problem
-	entries      []int32 // the original place of each entry of the Jacobian
-	x, f, values []float64
+	Bounds  *box.Box
+	X, F    []float64
+	// Jacobian need hold only the entries that Problem.Constant marks.
+	Jacobian []float64
+	// Tolerance is the error that a solution may have. No smaller one proves infeasibility.
+	Tolerance float64
 }
 
-// Reduce returns nil if there is nothing to remove. The problem must have a
-// Pattern, and start must lie within the bounds.
-func Reduce(p *mcp.Problem, bounds *box.Box, start []float64) *Reduction {
-	kept := 0
-	for j, l := range bounds.Lower {
-		if l < bounds.Upper[j] {
-			kept++
+// Rule names a kind of reduction.
+type Rule int
+
+// The rules. Those from Singleton to Aggregated need a row that mirrors its column.
+const (
+	Fixed Rule = iota
+	Singleton
+	Redundant
+	Forcing
+	Doubleton
+	Aggregated
+	Interval
+	DuplicateRow
+	DuplicateColumn
+	Block
+	Substituted
+	rules
+)
+
+func (r Rule) String() string {
+	return [...]string{
+		"fixed", "singleton", "redundant", "forcing", "doubleton", "aggregated",
+		"interval", "duplicate row", "duplicate column", "block", "substituted",
+	}[r]
+}
+
+const (
+	// The sweeps, and the entries visited for each one in the problem, are bounded to keep the time linear.
+	maxSweeps    = 20
+	workPerEntry = 200
+	// A further sweep is worth its time if the last removed one variable in this many.
+	worthwhile = 200
+)
+
+// presolver is the problem as the rules have left it.
+type presolver struct {
+	Input
+	box.Box
+	matrix
+	stack
+
+	// x is the point at which F is evaluated. It holds each fixed variable's value.
+	x       []float64
+	left    int
+	removed [rules]int
+	queue   []int32 // variables whose rows or columns have become short
+	work    []float64
+
+	implied    box.Box
+	hashes     []hashed
+	undefined  bool // F is, at values that the rules have fixed
+	infeasible *Infeasible
+	functions  int // evaluations of F
+}
+
+// Reduce returns nil if it has nothing to offer. An error is an *Infeasible.
+func Reduce(in Input) (*Reduction, error) {
+	n := in.Problem.Size
+	s := &presolver{Input: in, left: n}
+	floats := make([]float64, 6*n)
+	for _, v := range []*[]float64{&s.x, &s.work, &s.Lower, &s.Upper, &s.implied.Lower, &s.implied.Upper} {
+		*v, floats = floats[:n:n], floats[n:]
+	}
+	copy(s.x, in.X)
+	copy(s.Lower, in.Bounds.Lower)
+	copy(s.Upper, in.Bounds.Upper)
+	s.load(&in)
+	s.queue = make([]int32, 0, n)
+	for j := range int32(n) {
+		s.touch(j)
+	}
+	for sweep, before := 0, 2*n+1; sweep < maxSweeps && s.active() && worthwhile*(before-s.left) > s.left; sweep++ {
+		before = s.left
+		s.sweep()
+	}
+	switch {
+	case s.undefined || (s.left == n && s.infeasible == nil):
+		return nil, nil
+	case s.infeasible != nil:
+		return nil, s.explain()
+	}
+	return s.compile(), nil
+}
+
+func (s *presolver) active() bool {
+	return s.left > 0 && s.infeasible == nil && !s.undefined && s.visited <= workPerEntry*(len(s.pairs)+len(s.Problem.Pattern.RowIdx))
+}
+
+func (s *presolver) sweep() {
+	s.drain()
+	s.foldSettledRows()
+	s.eachLeft(s.tryActivity)
+	s.tryIntervals()
+	s.tryDuplicates()
+	s.eachLeft(s.tryElimination)
+}
+
+// eachLeft applies a rule to every variable left, and the cheap rules to what that changes.
+func (s *presolver) eachLeft(rule func(j int32)) {
+	for j := int32(0); int(j) < len(s.pairs) && s.active(); j++ {
+		if !s.pairs[j].gone {
+			rule(j)
+			s.drain()
 		}
 	}
-	if kept == p.Size {
-		return nil
+}
+
+// touch queues j for the cheap rules, if one of them might apply.
+func (s *presolver) touch(j int32) {
+	p := &s.pairs[j]
+	if !p.queued && !p.gone && (s.Lower[j] == s.Upper[j] || (!p.opaque && p.count[byRow] <= 2) || (!p.curved && p.count[byColumn] <= 2)) {
+		p.queued, s.queue = true, append(s.queue, j)
 	}
-	r := &Reduction{
-		Kept: make([]int32, 0, kept), original: p,
-		x: append([]float64(nil), start...), f: make([]float64, p.Size), values: make([]float64, len(p.Pattern.RowIdx)),
-	}
-	number := make([]int32, p.Size)
-	for j, l := range bounds.Lower {
-		if number[j] = -1; l < bounds.Upper[j] {
-			number[j], r.Kept = int32(len(r.Kept)), append(r.Kept, int32(j))
+}
+
+// drain applies the rules that look only at short rows and columns.
+func (s *presolver) drain() {
+	for len(s.queue) > 0 && s.active() {
+		j := s.queue[len(s.queue)-1]
+		s.queue, s.pairs[j].queued = s.queue[:len(s.queue)-1], false
+		switch {
+		case s.pairs[j].gone:
+		case s.Lower[j] == s.Upper[j]:
+			s.fix(j, s.Lower[j], Fixed)
+		case s.tryEmptyRow(j), s.trySingleton(j), s.tryAuxiliary(j), s.tryRowBlock(j), s.tryColumnBlock(j), s.tryPinned(j):
 		}
 	}
-	r.Problem = &mcp.Problem{
-		Size: kept, Lower: pick(bounds.Lower, r.Kept), Upper: pick(bounds.Upper, r.Kept), Start: pick(start, r.Kept),
-		Func: r.evaluate, Jacobian: r.linearize, Pattern: r.reducePattern(number),
-	}
-	r.Problem.Constant = pick(p.Constant, r.entries)
-	return r
-}
-
-func (r *Reduction) reducePattern(number []int32) *linalg.CSC {
-	from, n := r.original.Pattern, len(r.Kept)
-	to := &linalg.CSC{Rows: n, Cols: n, ColPtr: make([]int32, 1, n+1), RowIdx: make([]int32, 0, len(from.RowIdx))}
-	r.entries = make([]int32, 0, len(from.RowIdx))
-	for _, j := range r.Kept {
-		for p := from.ColPtr[j]; p < from.ColPtr[j+1]; p++ {
-			if i := number[from.RowIdx[p]]; i >= 0 {
-				to.RowIdx, r.entries = append(to.RowIdx, i), append(r.entries, p)
-			}
-		}
-		to.ColPtr = append(to.ColPtr, int32(len(to.RowIdx)))
-	}
-	return to
-}
-
-func pick[T any](from []T, places []int32) []T {
-	if from == nil {
-		return nil
-	}
-	to := make([]T, len(places))
-	buf.Gather(to, from, places)
-	return to
-}
-
-// Restrict sets to to the part of the original vector from that was kept.
-func (r *Reduction) Restrict(to, from []float64) { buf.Gather(to, from, r.Kept) }
-
-// Extend returns the original point for x, valid until the next use of r.
-func (r *Reduction) Extend(x []float64) []float64 {
-	buf.Scatter(r.x, x, r.Kept)
-	return r.x
-}
-
-var errRemovedRow = errors.New("the function of a fixed variable is not finite")
-
-func (r *Reduction) evaluate(f, x []float64) error {
-	if err := r.original.Func(r.f, r.Extend(x)); err != nil {
-		return err
-	}
-	if r.Restrict(f, r.f); check.NonFinite(r.f) >= 0 && check.NonFinite(f) < 0 {
-		return errRemovedRow
-	}
-	return nil
-}
-
-func (r *Reduction) linearize(values, x []float64) error {
-	err := r.original.Jacobian(r.values, r.Extend(x))
-	buf.Gather(values, r.values, r.entries)
-	return err
 }

@@ -19,21 +19,27 @@ type Scaling struct {
 // then of every column, into [1, 2). It makes dst the scaled matrix, sharing
 // the pattern of a, which dst may be.
 func (s *Scaling) Equilibrate(dst, a *linalg.CSC) {
+	s.Rows(a)
 	from, values := a.Values, buf.Resize(dst.Values, len(a.Values))
 	*dst = *a
 	dst.Values = values
-	row := buf.Zeroed(s.Row, a.Rows)
+	row := s.Row
 	for p, i := range a.RowIdx {
-		row[i] = Larger(row[i], from[p])
+		values[p] = from[p] * row[i]
+	}
+	s.Columns(dst)
+}
+
+// Rows chooses factors that bring the largest entry of every row into [1, 2), and leave the columns alone.
+func (s *Scaling) Rows(a *linalg.CSC) {
+	row, values := buf.Zeroed(s.Row, a.Rows), a.Values[:len(a.RowIdx)]
+	for p, i := range a.RowIdx {
+		row[i] = Larger(row[i], values[p])
 	}
 	for i, largest := range row {
 		row[i] = Reciprocal(largest)
 	}
-	for p, i := range a.RowIdx {
-		values[p] = from[p] * row[i]
-	}
 	s.Row, s.Col = row, buf.Filled(s.Col, a.Cols, 1)
-	s.Columns(dst)
 }
 
 // Columns scales a further, in place, bringing the largest entry of every column into [1, 2).

@@ -1,9 +1,11 @@
-// Package solfile writes AMPL's .sol format, in text.
+// Package solfile writes AMPL's .sol format.
 package solfile
 
 import (
+	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/perp/perp/mcp"
@@ -16,48 +18,122 @@ type Header struct {
 	// BoundTolerance follows them when the second is 3.
 	BoundTolerance float64
 	Rows           int
+	// Binary says that the .nl file was, so that AMPL expects the same back.
+	Binary bool
 }
+
+// Plain returns the header for a model that did not come from a .nl file.
+func Plain(rows int) *Header { return &Header{Options: []int{1, 1, 0}, Rows: rows} }
 
 // HasTolerance reports whether BoundTolerance is in use.
 func (h *Header) HasTolerance() bool { return len(h.Options) >= 2 && h.Options[1] == 3 }
 
-// codes are those of PATH's AMPL driver.
+// Answer is the contents of a .sol. Duals may be nil.
+type Answer struct {
+	Message  string
+	Code     int
+	X, Duals []float64
+}
+
+// The codes are those of table 2 in Munson's thesis.
+const (
+	Unexpected      = 500
+	NotSquare       = 504
+	SideConstraints = 505
+)
+
 var codes = map[mcp.Status]int{
-	mcp.Solved: 0, mcp.BoundError: 200, mcp.Infeasible: 201,
+	mcp.Solved: 0, mcp.Infeasible: 200, mcp.BoundError: 201,
 	mcp.MajorIterationLimit: 400, mcp.MinorIterationLimit: 401, mcp.TimeLimit: 402, mcp.UserInterrupt: 403,
 	mcp.Error: 501, mcp.DomainError: 503, mcp.NoProgress: 510,
 }
 
-// Write writes the point x with the outcome of result. The result code is always
-// written, since some readers take its absence for success.
-func Write(w io.Writer, h *Header, x []float64, result *mcp.Result) error {
-	text := fmt.Appendf(nil, "perp: %s, residual %.3g\n", result.Status, result.Residual)
-	if reason := strings.Join(strings.Fields(result.Reason), " "); reason != "" {
-		text = fmt.Appendln(text, reason)
+// Of returns the point x with the outcome of result.
+func Of(result *mcp.Result, x []float64) Answer {
+	a := Answer{Message: fmt.Sprintf("perp: %s, residual %.3g\n%s", result.Status, result.Residual, strings.Join(strings.Fields(result.Reason), " ")), Code: Unexpected, X: x}
+	if code, known := codes[result.Status]; known {
+		a.Code = code
 	}
-	text = append(text, '\n')
-	if count := len(h.Options); count > 0 {
-		if h.HasTolerance() {
-			count += 2
+	return a
+}
+
+// Refusal is the error for a model that was read, but cannot be solved. AMPL is still owed its answer.
+type Refusal struct {
+	Header *Header
+	Answer Answer
+}
+
+func (r *Refusal) Error() string { return r.Answer.Message }
+
+// message has no empty line, which would end it.
+func (a *Answer) message() string {
+	return strings.Join(strings.FieldsFunc(a.Message, func(r rune) bool { return r == '\n' || r == '\r' }), "\n")
+}
+
+// counts returns the integers that follow the word Options.
+func (h *Header) counts(a *Answer) []int {
+	count := len(h.Options)
+	if h.HasTolerance() {
+		count += 2
+	}
+	return append(append([]int{count}, h.Options...), h.Rows, len(a.Duals), len(a.X), len(a.X))
+}
+
+// Write writes the text form. The code is always written, since some readers take its absence for success.
+func Write(w io.Writer, h *Header, a Answer) error {
+	text := []byte(a.message() + "\n\n")
+	if len(h.Options) > 0 {
+		text = append(text, "Options\n"...)
+		for _, count := range h.counts(&a) {
+			text = fmt.Appendln(text, count)
 		}
-		text = fmt.Appendf(text, "Options\n%d\n", count)
-		for _, option := range h.Options {
-			text = fmt.Appendln(text, option)
-		}
-		text = fmt.Appendf(text, "%d\n0\n%d\n%d\n", h.Rows, len(x), len(x))
 		if h.HasTolerance() {
 			text = fmt.Appendln(text, h.BoundTolerance)
 		}
-	} else {
-		text = append(text, strings.Repeat("0\n", h.Rows)...) // with no counts, readers expect the duals
+	} else if a.Duals == nil {
+		a.Duals = make([]float64, h.Rows) // with no counts, readers expect them
 	}
-	for _, v := range x {
-		text = fmt.Appendln(text, v)
+	for _, values := range [][]float64{a.Duals, a.X} {
+		for _, v := range values {
+			text = fmt.Appendln(text, v)
+		}
 	}
-	code, known := codes[result.Status]
-	if !known {
-		code = 500
+	_, err := w.Write(fmt.Appendf(text, "objno 0 %d\n", a.Code))
+	return err
+}
+
+// WriteBinary writes the binary form, in this machine's byte order: records, each between two copies of its length.
+func WriteBinary(w io.Writer, h *Header, a Answer) error {
+	integers := func(data []byte, values ...int) []byte {
+		for _, v := range values {
+			data = binary.NativeEndian.AppendUint32(data, uint32(v))
+		}
+		return data
 	}
-	_, err := w.Write(fmt.Appendf(text, "objno 0 %d\n", code))
+	reals := func(data []byte, values ...float64) []byte {
+		for _, v := range values {
+			data = binary.NativeEndian.AppendUint64(data, math.Float64bits(v))
+		}
+		return data
+	}
+	var out []byte
+	record := func(data []byte) { out = integers(append(integers(out, len(data)), data...), len(data)) }
+	record([]byte("binary"))
+	record([]byte(a.message()))
+	record(nil)
+	if len(h.Options) > 0 {
+		data := integers([]byte("Options"), h.counts(&a)...)
+		length := len(data) // AMPL's library leaves the tolerance out of it
+		if h.HasTolerance() {
+			data = reals(data, h.BoundTolerance)
+		}
+		out = integers(append(integers(out, length), data...), length)
+	} else if a.Duals == nil {
+		a.Duals = make([]float64, h.Rows)
+	}
+	record(reals(nil, a.Duals...))
+	record(reals(nil, a.X...))
+	record(integers(nil, 0, a.Code))
+	_, err := w.Write(out)
 	return err
 }

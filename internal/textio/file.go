@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
+	"os"
 	"path/filepath"
 	"strings"
 	"unicode"
@@ -16,51 +18,102 @@ import (
 	"unicode/utf8"
 )
 
-// maxBytes bounds the contents of a file, after decompression.
-const maxBytes = 2<<30 - 1
+// Open is Read for a file.
+func Open(path string, limits *Limits) *Scanner {
+	file, err := os.Open(path)
+	if err != nil {
+		return &Scanner{Err: err}
+	}
+	in := Read(file, path, limits)
+	in.Err = errors.Join(in.Err, file.Close())
+	return in
+}
 
-// Read returns the contents of r, decompressed, in UTF-8 if it was in UTF-16,
-// and without a byte-order mark. Other bytes are left as they are, so binary
-// formats pass through. Errors start with name.
-func Read(r io.Reader, name string) (string, error) {
-	data, err := readAll(r)
+// Read returns a scanner that stands before the first line of r: decompressed, in UTF-8
+// if it was in UTF-16, and without a byte-order mark. Other bytes are left as they
+// are, so binary formats pass through. An error, which starts with name, is left in Err.
+func Read(r io.Reader, name string, limits *Limits) *Scanner {
+	in := &Scanner{name: name, limits: limits.resolved()}
+	data, err := readAll(r, in.limits.Bytes)
 	if err == nil && strings.HasPrefix(data, "\x1f\x8b") {
-		data, err = gunzip(data)
+		data, err = gunzip(data, in.limits.Bytes)
 	}
 	if err == nil {
 		data, err = fromUTF16(data)
 	}
 	if err != nil {
-		return "", fmt.Errorf("%s: %w", name, err)
+		in.Err = fmt.Errorf("%s: %w", name, err)
+	} else {
+		in.Rest = strings.TrimPrefix(data, "\ufeff")
 	}
-	return strings.TrimPrefix(data, "\ufeff"), nil
+	return in
 }
 
-func readAll(r io.Reader) (string, error) {
-	var data strings.Builder
+func readAll(r io.Reader, limit int) (string, error) {
+	if r == nil {
+		return "", errors.New("the reader is nil")
+	}
+	size := 0
 	if file, ok := r.(fs.File); ok {
-		if info, err := file.Stat(); err == nil && info.Size() < maxBytes {
-			data.Grow(int(max(info.Size(), 0)))
+		if info, err := file.Stat(); err == nil && info.Size() > int64(limit) {
+			return "", tooLong(limit)
+		} else if err == nil {
+			size = int(max(info.Size(), 0))
 		}
 	}
-	if _, err := io.Copy(&data, io.LimitReader(r, maxBytes)); err != nil {
+	return readSized(r, size, limit)
+}
+
+func readSized(r io.Reader, size, limit int) (string, error) {
+	var data strings.Builder
+	data.Grow(size)
+	if err := copyWithin(&data, r, limit); err != nil {
 		return "", err
-	}
-	if data.Len() == maxBytes {
-		return "", errors.New("the contents pass the limit of 2 GiB")
 	}
 	return data.String(), nil
 }
 
-func gunzip(data string) (string, error) {
+func copyWithin(w io.Writer, r io.Reader, limit int) error {
+	n, err := io.Copy(w, io.LimitReader(r, int64(min(limit, math.MaxInt-1))+1))
+	if err == nil && n > int64(limit) {
+		return tooLong(limit)
+	}
+	return err
+}
+
+const (
+	// No gzip file expands by more than mostExpansion. One that may be past safeSize is
+	// measured before any memory is given to it.
+	mostExpansion = 1032
+	safeSize      = 64 << 20
+)
+
+func gunzip(data string, limit int) (string, error) {
+	failed := func(err error) (string, error) { return "", fmt.Errorf("cannot decompress: %w", err) }
 	r, err := gzip.NewReader(strings.NewReader(data))
-	if err == nil {
-		data, err = readAll(r)
-	}
 	if err != nil {
-		return "", fmt.Errorf("cannot decompress: %w", err)
+		return failed(err)
 	}
-	return data, nil
+	stated := int(binary.LittleEndian.Uint32([]byte(data[len(data)-4:]))) // the size, unless the file is damaged or has several members
+	if stated > limit && stated/mostExpansion <= len(data) && stated/100 > len(data) {
+		return "", tooLong(limit)
+	}
+	first := min(limit, max(safeSize, 20*len(data)))
+	text, err := readSized(r, min(stated, first), first)
+	if _, long := errors.AsType[tooLong](err); long && first < limit {
+		if err = copyWithin(io.Discard, r, limit-first-1); err == nil {
+			err = r.Reset(strings.NewReader(data))
+		}
+		if err == nil {
+			text, err = readSized(r, min(stated, limit), limit)
+		}
+	}
+	if _, long := errors.AsType[tooLong](err); long {
+		return "", tooLong(limit)
+	} else if err != nil {
+		return failed(err)
+	}
+	return text, nil
 }
 
 // fromUTF16 knows UTF-16 by its mark, or by the zero bytes in two ASCII characters.

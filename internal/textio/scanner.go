@@ -11,17 +11,21 @@ import (
 // sticks: later calls return zeros, so a parser need only check Err in loops.
 type Scanner struct {
 	Err error
-	// Line is what is left of the current line.
-	Line string
+	// Line is what is left of the current line, which is Whole.
+	Line, Whole string
 	// Rest is the text after the current line.
 	Rest string
 
 	name   string
 	number int
+	limits Limits
 }
 
-// NewScanner returns a scanner that stands before the first line of text.
-func NewScanner(text, name string) *Scanner { return &Scanner{Rest: text, name: name} }
+// Number returns that of the current line.
+func (s *Scanner) Number() int { return s.number }
+
+// Place returns the file and the line, as errors give them.
+func (s *Scanner) Place() string { return fmt.Sprint(s.name, ":", max(s.number, 1)) }
 
 // Fail records an error at the current line, unless there is one already.
 func (s *Scanner) Fail(format string, args ...any) {
@@ -48,7 +52,7 @@ func (s *Scanner) Next() bool {
 		if next < len(rest) && rest[end] == '\r' && rest[next] == '\n' {
 			next++
 		}
-		s.Line, s.Rest = rest[:end], rest[next:]
+		s.Line, s.Whole, s.Rest = rest[:end], rest[:end], rest[next:]
 		if s.number++; s.More() {
 			return true
 		}

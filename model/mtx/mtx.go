@@ -6,40 +6,34 @@
 package mtx
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/perp/perp/internal/textio"
 	"github.com/perp/perp/linalg"
+	"github.com/perp/perp/model"
 )
 
 // maxEmptyLines bounds the rows and columns beyond one for each byte of the
 // file, so that a short file cannot claim gigabytes.
 const maxEmptyLines = 1 << 22
 
-// ReadFile reads the matrix in a file.
-func ReadFile(path string) (*linalg.CSC, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	a, err := Read(f, path)
-	return a, errors.Join(err, f.Close())
+// ReadFile reads the matrix in a file. Nil limits give the defaults.
+func ReadFile(path string, limits *model.Limits) (*linalg.CSC, error) {
+	return parse(textio.Open(path, (*textio.Limits)(limits)))
 }
 
 // Read reads a matrix from r. A vector is a matrix of one column. Errors start
 // with filename and the line.
-func Read(r io.Reader, filename string) (*linalg.CSC, error) {
-	text, err := textio.Read(r, filename)
-	if err != nil {
-		return nil, err
-	}
-	p := parser{Scanner: textio.NewScanner(text, filename)}
+func Read(r io.Reader, filename string, limits *model.Limits) (*linalg.CSC, error) {
+	return parse(textio.Read(r, filename, (*textio.Limits)(limits)))
+}
+
+func parse(in *textio.Scanner) (*linalg.CSC, error) {
+	p := parser{Scanner: in}
 	p.readBanner()
 	p.readSize()
 	if p.array {
@@ -55,7 +49,7 @@ func Read(r io.Reader, filename string) (*linalg.CSC, error) {
 	}
 	a, err := linalg.FromEntries(p.rows, p.cols, p.entries)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", filename, err)
+		return nil, fmt.Errorf("%s: %w", p.Place(), err)
 	}
 	return a, nil
 }
@@ -118,7 +112,7 @@ func (p *parser) readSize() {
 		p.count = p.Int("the number of entries")
 	}
 	p.endLine()
-	switch {
+	switch p.CheckSize(max(p.rows, p.cols), "rows or columns"); {
 	case min(p.rows, p.cols, p.count) < 0:
 		p.Fail("a size is negative")
 	case max(p.rows, p.cols) > maxEmptyLines+len(p.Rest):

@@ -12,7 +12,7 @@ import (
 )
 
 func ExampleRead() {
-	a, err := mtx.Read(strings.NewReader("%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 4\n2 1 -1\n"), "a.mtx")
+	a, err := mtx.Read(strings.NewReader("%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 4\n2 1 -1\n"), "a.mtx", nil)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -38,7 +38,7 @@ var forms = map[string][]float64{
 
 func TestForms(t *testing.T) {
 	for lines, want := range forms {
-		if a, err := mtx.Read(strings.NewReader(text(lines)), "a.mtx"); err != nil || !mat.Equal(a, mat.NewDense(2, 2, want)) {
+		if a, err := mtx.Read(strings.NewReader(text(lines)), "a.mtx", nil); err != nil || !mat.Equal(a, mat.NewDense(2, 2, want)) {
 			t.Errorf("%q: read %+v, error %v; want %v", lines, a, err, want)
 		}
 	}
@@ -49,7 +49,7 @@ func TestMalformedFilesNameTheLine(t *testing.T) {
 		"coordinate complex hermitian|1 1 1|1 1 1 0":        "a.mtx:1: complex",
 		"sparse real general":                               "a.mtx:1: expected coordinate or array",
 		"coordinate real general":                           "a.mtx:1: the file ends before the size",
-		"coordinate real general|2000000000 2000000000 0":   "a.mtx:2: the size is",
+		"coordinate real general|20000000 20000000 0":       "a.mtx:2: the size is",
 		"coordinate real general|-1 2 0":                    "a.mtx:2: a size is negative",
 		"coordinate real symmetric|2 3 0":                   "a.mtx:2: a 2 x 3 matrix",
 		"coordinate real general|2 2 2|1 1 1":               "a.mtx:3: the file ends after 1 of its 2",
@@ -61,9 +61,9 @@ func TestMalformedFilesNameTheLine(t *testing.T) {
 		"coordinate real symmetric|2 2 2|2 1 1|1 2 1":       "a.mtx:4: a symmetric file stores one triangle",
 		"coordinate real skew-symmetric|2 2 1|1 1 1":        "a.mtx:3: a skew-symmetric matrix has a zero diagonal",
 		"array real general|2 1|1":                          "a.mtx:3: the file ends before entry (2, 1)",
-		"coordinate real general|1 1 2|1 1 1e308|1 1 1e308": "a.mtx: linalg: entry (0, 0) is +Inf",
+		"coordinate real general|1 1 2|1 1 1e308|1 1 1e308": "a.mtx:4: linalg: entry (0, 0) is +Inf",
 	} {
-		if _, err := mtx.Read(strings.NewReader(text(lines)), "a.mtx"); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := mtx.Read(strings.NewReader(text(lines)), "a.mtx", nil); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: error %v, want %s", lines, err, want)
 		}
 	}
@@ -74,7 +74,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(text(lines))
 	}
 	f.Fuzz(func(t *testing.T, data string) {
-		if a, err := mtx.Read(strings.NewReader(data), "a.mtx"); err == nil && a.Validate() != nil {
+		if a, err := mtx.Read(strings.NewReader(data), "a.mtx", nil); err == nil && a.Validate() != nil {
 			t.Errorf("read an invalid matrix: %v", a.Validate())
 		}
 	})

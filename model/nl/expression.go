@@ -168,6 +168,7 @@ func (p *parser) openOperator() {
 		}
 	}
 	p.frames = append(p.frames, frame{uint8(code), len(p.operands), len(p.operands) + arity})
+	p.CheckDepth(len(p.frames))
 }
 
 func (p *parser) leaf(key byte) expr.Expr {

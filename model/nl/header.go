@@ -21,6 +21,8 @@ func readHeader(l *lexer) (h header) {
 	format := h.readFirstLine(l)
 	sizes := headerLine(l, 3, "the numbers of variables, constraints and objectives")
 	h.vars, h.Rows, h.objectives = sizes[0], sizes[1], sizes[2]
+	l.CheckSize(h.vars, "variables")
+	l.CheckSize(h.Rows, "constraints")
 	if sizes[5] > 0 {
 		l.Fail("logical constraints are not supported")
 	}
@@ -49,6 +51,7 @@ func readHeader(l *lexer) (h header) {
 	if format == 'g' || l.Err != nil {
 		return h
 	}
+	h.Binary = true
 	_, l.Rest, _ = strings.Cut(afterNinth, "\n")
 	l.order, l.intBytes, l.codeBytes = binary.LittleEndian, 4, 4
 	if machine[2] == 2 {

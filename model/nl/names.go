@@ -4,39 +4,34 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"strconv"
 	"strings"
 
 	"github.com/perp/perp/internal/textio"
 )
 
-func (m *Model) readNames(modelPath string) (err error) {
+func (m *Model) readNames(modelPath string, open func(string) *textio.Scanner) (err error) {
 	stub, _ := textio.SplitExtension(modelPath)
-	if m.varNames, err = readNameFile(stub, ".col", m.header.vars, 0); err != nil {
+	if m.varNames, err = readNameFile(open, stub, ".col", m.header.vars, 0); err != nil {
 		return err
 	}
-	m.rowNames, err = readNameFile(stub, ".row", m.header.Rows, m.header.objectives)
+	m.rowNames, err = readNameFile(open, stub, ".row", m.header.Rows, m.header.objectives)
 	return err
 }
 
 // readNameFile returns count names, or nil if there is no such file. Up to
 // spare more may follow them.
-func readNameFile(stub, extension string, count, spare int) ([]string, error) {
+func readNameFile(open func(string) *textio.Scanner, stub, extension string, count, spare int) ([]string, error) {
 	for _, path := range []string{stub + extension, stub + strings.ToUpper(extension), stub + extension + ".gz"} {
-		f, err := os.Open(path)
-		if errors.Is(err, fs.ErrNotExist) {
+		in := open(path)
+		if errors.Is(in.Err, fs.ErrNotExist) {
 			continue
 		}
-		if err != nil {
-			return nil, err
-		}
-		text, err := textio.Read(f, path)
-		if err := errors.Join(err, f.Close()); err != nil {
-			return nil, err
+		if in.Err != nil {
+			return nil, in.Err
 		}
 		var names []string
-		for in := textio.NewScanner(text, path); in.Next(); {
+		for in.Next() {
 			names = append(names, textio.Name(strings.TrimRight(in.Line, " \t")))
 		}
 		if len(names) < count || len(names) > count+spare {

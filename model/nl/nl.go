@@ -9,12 +9,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/perp/perp/internal/solfile"
 	"github.com/perp/perp/internal/textio"
 	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/model"
 	"github.com/perp/perp/model/internal/expr"
 )
 
@@ -28,36 +28,32 @@ type Model struct {
 	lower, upper, start []float64
 	source              []int // the constraint that gives the function, or unpaired
 
-	placed []placement // by constraint
+	placed   []placement // by constraint
+	warnings []string
 }
 
 // Read reads a model from r. Its variables and constraints get AMPL's stand-in
-// names. Errors start with filename and the line.
-func Read(r io.Reader, filename string) (*Model, error) { return read(r, filename, false) }
+// names. Errors start with filename and the line. Nil limits give the defaults.
+func Read(r io.Reader, filename string, limits *model.Limits) (*Model, error) {
+	return read(textio.Read(r, filename, (*textio.Limits)(limits)), filename, nil)
+}
 
 // ReadFile reads a model, with the names in the .col and .row files beside it
 // if there are any.
-func ReadFile(path string) (*Model, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	m, err := read(f, path, true)
-	return m, errors.Join(err, f.Close())
+func ReadFile(path string, limits *model.Limits) (*Model, error) {
+	open := func(path string) *textio.Scanner { return textio.Open(path, (*textio.Limits)(limits)) }
+	return read(open(path), path, open)
 }
 
-func read(r io.Reader, path string, withNames bool) (*Model, error) {
-	text, err := textio.Read(r, path)
-	if err != nil {
-		return nil, err
-	}
-	p := &parser{lexer: lexer{Scanner: textio.NewScanner(text, path), fileBytes: len(text)}}
+// read takes names from the files that open gives, unless that is nil.
+func read(in *textio.Scanner, path string, open func(string) *textio.Scanner) (*Model, error) {
+	p := &parser{lexer: lexer{Scanner: in, fileBytes: len(in.Rest)}}
 	if err := p.parse(); err != nil {
 		return nil, err
 	}
 	m := &Model{header: p.header}
-	if withNames {
-		if err := m.readNames(path); err != nil {
+	if open != nil {
+		if err := m.readNames(path, open); err != nil {
 			return nil, err
 		}
 	}
@@ -99,6 +95,12 @@ func (m *Model) Problem() *mcp.Problem {
 		}
 		return nil
 	}
+	p.Range = func(low, high, lower, upper []float64) {
+		m.tape.Range(low, high, lower, upper)
+		for j := vars; j < n; j++ {
+			low[j], high[j] = low[j]-upper[j], high[j]-lower[j]
+		}
+	}
 	p.Jacobian = func(values, x []float64) error {
 		evaluator.Jacobian(values, x[:vars])
 		for k := entries; k < len(values); k++ {
@@ -108,6 +110,20 @@ func (m *Model) Problem() *mcp.Problem {
 	}
 	return p
 }
+
+// SideConstraints names the constraints that are no part of a complementary pair: plain
+// inequalities, and equations whose variables have bounds. They must hold at a solution, but do not steer toward one.
+func (m *Model) SideConstraints() (names []string) {
+	for _, i := range slices.Compact(slices.Clone(m.source[m.header.vars:])) {
+		if m.placed[i].binds {
+			names = append(names, m.rowNames[i])
+		}
+	}
+	return names
+}
+
+// Warnings lists what the model may not mean, side constraints apart.
+func (m *Model) Warnings() []string { return slices.Clone(m.warnings) }
 
 // Names returns the names of the file's variables and constraints, in its order.
 func (m *Model) Names() (variables, constraints []string) {
@@ -137,5 +153,5 @@ func (m *Model) WriteSol(w io.Writer, result *mcp.Result) error {
 	if err != nil {
 		return err
 	}
-	return solfile.Write(w, &m.header.Header, x, result)
+	return solfile.Write(w, &m.header.Header, solfile.Of(result, x))
 }

@@ -32,7 +32,7 @@ var sample = file(2, 2, 1, 3, 1, "S0 1 priority,0 3,S5 1 scale,1 0.5,V2 1 0,0 2,
 
 func parse(t testing.TB, text string) *nl.Model {
 	t.Helper()
-	m, err := nl.Read(strings.NewReader(text), "m.nl")
+	m, err := nl.Read(strings.NewReader(text), "m.nl", nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -84,7 +84,7 @@ func TestTextAsPeopleSaveIt(t *testing.T) {
 func TestMalformedFilesNameTheLine(t *testing.T) {
 	for _, c := range [][3]string{
 		{"g3", "x3", "m.nl:1: this is not a .nl file"},
-		{" 2 2 1", " 2000000000 2 1", "m.nl:2: the header claims"},
+		{" 2 2 1", " 20000000 2 1", "m.nl:2: the header claims"},
 		{" 2 2 1", " 2 two 1", "m.nl:2: expected the numbers of variables"},
 		{" 0 0 0 0 0", " 0 2 0 0 0", "m.nl:7: the model has 2 binary or integer"},
 		{"o44", "o56", "m.nl:17: operator o56 is not supported"},
@@ -99,7 +99,7 @@ func TestMalformedFilesNameTheLine(t *testing.T) {
 		{"J0 2", "J0 1", "m.nl:47: '1' does not start a segment"},
 		{"4 25", "3", "m.nl: the model is not square: it has 0 equations for the 1 variables without a complementary constraint [_svar[1]]"},
 	} {
-		if _, err := nl.Read(strings.NewReader(strings.Replace(sample, c[0], c[1], 1)), "m.nl"); err == nil || !strings.HasPrefix(err.Error(), c[2]) {
+		if _, err := nl.Read(strings.NewReader(strings.Replace(sample, c[0], c[1], 1)), "m.nl", nil); err == nil || !strings.HasPrefix(err.Error(), c[2]) {
 			t.Errorf("%q for %q: error %v, want %s", c[1], c[0], err, c[2])
 		}
 	}
@@ -108,7 +108,7 @@ func TestMalformedFilesNameTheLine(t *testing.T) {
 func TestEveryTruncationIsAnError(t *testing.T) {
 	for _, text := range []string{strings.TrimSpace(sample), toBinary(sample, 'b', false)} {
 		for end := range len(text) {
-			if _, err := nl.Read(strings.NewReader(text[:end]), "m.nl"); err == nil {
+			if _, err := nl.Read(strings.NewReader(text[:end]), "m.nl", nil); err == nil {
 				t.Errorf("no error for the first %d of %d bytes", end, len(text))
 			}
 		}
@@ -172,7 +172,7 @@ func TestNameFiles(t *testing.T) {
 	write("m.nl", sample)
 	write("m.col", "caf\xe9\r\nx\x1b[2J\r\n")
 	write("m.row", "first row\nsecond\nobjective\n")
-	m, err := nl.ReadFile(filepath.Join(dir, "m.nl"))
+	m, err := nl.ReadFile(filepath.Join(dir, "m.nl"), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -180,7 +180,7 @@ func TestNameFiles(t *testing.T) {
 		t.Errorf("names %q and %q", vars, rows)
 	}
 	write("m.col", "only\n")
-	if _, err := nl.ReadFile(filepath.Join(dir, "m.nl")); err == nil || !strings.Contains(err.Error(), "m.col: 1 names") {
+	if _, err := nl.ReadFile(filepath.Join(dir, "m.nl"), nil); err == nil || !strings.Contains(err.Error(), "m.col: 1 names") {
 		t.Errorf("error %v", err)
 	}
 }
@@ -213,7 +213,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(toBinary(sample, 'b', false))
 	f.Add(toBinary(sample, 'h', true))
 	f.Fuzz(func(t *testing.T, text string) {
-		m, err := nl.Read(strings.NewReader(text), "m.nl")
+		m, err := nl.Read(strings.NewReader(text), "m.nl", nil)
 		if err != nil {
 			return
 		}

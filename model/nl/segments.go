@@ -32,7 +32,8 @@ type row struct {
 	body               expr.Expr
 	from, to           int
 	lower, upper       float64
-	partner            int // or unpaired
+	partner            int  // or unpaired
+	flags              int8 // 1 if the partner is meant to have a lower bound, plus 2 for an upper
 	hasBody, hasLinear bool
 }
 
@@ -107,7 +108,7 @@ func (p *parser) once(key byte) {
 
 func (p *parser) refuseObjective(varies bool) {
 	if varies {
-		p.fail("the model has an objective; state its optimality conditions as complementarity constraints instead")
+		p.fail("the model has an objective, and perp solves complementarity problems; state its optimality conditions as complementarity constraints, or write a linear or quadratic program as MPS")
 	}
 }
 
@@ -206,7 +207,7 @@ func (p *parser) readRowBounds(r *row) {
 		r.lower, r.upper = p.readBounds(kind)
 		return
 	}
-	p.int("the complementarity flags") // the b segment has the bounds themselves
+	r.flags = int8(p.int("the complementarity flags") & 3) // the b segment has the bounds themselves
 	switch j := p.int("the complementary variable") - 1; {
 	case j < 0 || j >= p.vars:
 		p.fail("complementary variable %d is outside 1 to %d", j+1, p.vars)

@@ -9,6 +9,7 @@ import (
 	"github.com/perp/perp/internal/box"
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/pattern"
+	"github.com/perp/perp/internal/solfile"
 	"github.com/perp/perp/model/internal/expr"
 )
 
@@ -17,6 +18,7 @@ import (
 type placement struct {
 	pair         int
 	sign, offset float64
+	binds        bool // as a side constraint
 }
 
 // square pairs the constraints with variables, and compiles the result.
@@ -40,7 +42,7 @@ func (m *Model) square(p *parser) error {
 		body := p.graph.Sum(p.buffer...)
 		side := func(sign, bound, least float64) {
 			if m.placed[i].sign == 0 {
-				m.placed[i] = placement{len(functions), sign, bound}
+				m.placed[i] = placement{pair: len(functions), sign: sign, offset: bound}
 			}
 			functions = append(functions, p.graph.Sub(body, expr.Const(bound)).Times(sign))
 			m.lower, m.upper, m.start, m.source = append(m.lower, least), append(m.upper, math.Inf(1)), append(m.start, 0), append(m.source, i)
@@ -49,6 +51,7 @@ func (m *Model) square(p *parser) error {
 		switch {
 		case j != unpaired:
 			functions[j], needsLower, needsUpper = body, false, false
+			m.checkFlags(i, j, r.flags)
 		case r.isEquation():
 			j, partners = partners[0], partners[1:]
 			functions[j] = p.graph.Sub(body, expr.Const(r.lower))
@@ -65,11 +68,20 @@ func (m *Model) square(p *parser) error {
 		if needsUpper {
 			side(-1, r.upper, 0)
 		}
+		m.placed[i].binds = needsLower || needsUpper
 	}
 	graph := p.graph
 	*p = parser{} // a large model's text and terms can be collected while it compiles
 	m.tape, err = graph.Compile(functions)
 	return err
+}
+
+// checkFlags warns of a bound that the variable was declared with, and its condition does not state.
+func (m *Model) checkFlags(i, j int, flags int8) {
+	const most = 5
+	if extra := (flags == 1 && m.upper[j] < box.Infinite) || (flags == 2 && m.lower[j] > -box.Infinite); extra && m.lower[j] < m.upper[j] && len(m.warnings) < most {
+		m.warnings = append(m.warnings, fmt.Sprintf("%s has two bounds, but its condition %s states one; both are used, so the function may change sign at the other", m.varNames[j], m.rowNames[i]))
+	}
 }
 
 func (r *row) isEquation() bool { return r.partner == unpaired && r.lower == r.upper }
@@ -106,8 +118,13 @@ func (m *Model) equationPartners(p *parser) ([]int, error) {
 	if len(partners) > len(names) {
 		names = append(names, "...")
 	}
-	return nil, fmt.Errorf("the model is not square: it has %d equations for the %d variables without a complementary constraint [%s]",
-		equations, len(partners), strings.Join(names, ", "))
+	advice := "fix some of them, or add equations or complementarity conditions for them"
+	if surplus < 0 {
+		advice = "drop the equations that the others imply, or add variables; under AMPL, try option presolve 0"
+	}
+	message := fmt.Sprintf("the model is not square: it has %d equations for the %d variables without a complementary constraint [%s]; %s",
+		equations, len(partners), strings.Join(names, ", "), advice)
+	return nil, &solfile.Refusal{Header: &m.header.Header, Answer: solfile.Answer{Message: message, Code: solfile.NotSquare, X: p.start}}
 }
 
 // matchPartners orders the variables by the equation that each goes with. While

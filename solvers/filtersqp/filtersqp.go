@@ -30,8 +30,10 @@ const (
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodFilterSQP, NeedsEntries: true, Iterate: iterate})
+	return drive.Solve(ctx, p, settings, method)
 }
+
+var method = drive.Register(&drive.Method{Name: mcp.MethodFilterSQP, NeedsEntries: true, Iterate: iterate})
 
 // score is what the filter knows of a point.
 type score struct{ violation, objective float64 }

@@ -10,6 +10,7 @@ import (
 	"github.com/perp/perp/internal/drive"
 	"github.com/perp/perp/internal/merit"
 	"github.com/perp/perp/internal/options"
+	"github.com/perp/perp/internal/sparse"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/solvers/internal/newton"
 	"github.com/perp/perp/solvers/internal/qp"
@@ -101,7 +102,7 @@ func (m *model) solve(p *drive.Point, restoring bool) error {
 			q.Gradient, q.Softness, q.Damping = nil, 1, 1e-8
 		}
 	}
-	qp.Reach(q.Lower, q.Upper, &r.Box, p.X, math.Inf(1))
+	r.Reach(q.Lower, q.Upper, p.X, math.Inf(1))
 	return m.solver.Solve(r.Ctx, m.step, q, &r.Stats)
 }
 
@@ -144,14 +145,13 @@ func (m *model) appendUpdates() *linalg.CSC {
 	a, top := &m.all, m.sparse.Rows
 	*a = linalg.CSC{Rows: top + len(m.updates), Cols: m.sparse.Cols, ColPtr: append(a.ColPtr[:0], 0), RowIdx: a.RowIdx[:0], Values: a.Values[:0]}
 	for j := range a.Cols {
-		rows, values := m.sparse.Column(j)
-		a.RowIdx, a.Values = append(a.RowIdx, rows...), append(a.Values, values...)
+		sparse.AddColumn(a, &m.sparse, j)
 		for k, row := range m.updates {
 			if row[j] != 0 {
-				a.RowIdx, a.Values = append(a.RowIdx, int32(top+k)), append(a.Values, row[j])
+				sparse.Add(a, int32(top+k), row[j])
 			}
 		}
-		a.ColPtr = append(a.ColPtr, int32(len(a.RowIdx)))
+		sparse.End(a)
 	}
 	return a
 }

@@ -25,8 +25,10 @@ const patience = 25
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodFilterTR, NeedsEntries: true, Iterate: iterate})
+	return drive.Solve(ctx, p, settings, method)
 }
+
+var method = drive.Register(&drive.Method{Name: mcp.MethodFilterTR, NeedsEntries: true, Iterate: iterate})
 
 func iterate(r *drive.Run) error {
 	if err := r.LinearizeStart(); err != nil {

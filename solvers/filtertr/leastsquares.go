@@ -44,7 +44,7 @@ func Minimize(ctx context.Context, p *LeastSquares, settings *mcp.Settings) (*mc
 	f := &fit{problem: p, values: make([]float64, p.Pattern.Rows), jacobian: *p.Pattern}
 	f.jacobian.Values = make([]float64, len(p.Pattern.RowIdx))
 	conditions := &mcp.Problem{Size: p.Pattern.Cols, Lower: p.Lower, Upper: p.Upper, Start: p.Start, Func: f.gradient, JacobianProduct: f.curvature}
-	return drive.Solve(ctx, conditions, settings, drive.Method{Name: mcp.MethodFilterTR, OwnEntries: true, Iterate: f.iterate})
+	return drive.Solve(ctx, conditions, settings, &drive.Method{Name: mcp.MethodFilterTR, AsGiven: true, Iterate: f.iterate})
 }
 
 // fit is a user's residual. Evaluating the run fills in values and jacobian.

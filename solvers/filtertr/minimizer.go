@@ -138,7 +138,7 @@ func length(step []float64) float64 { return floats.Norm(step, math.Inf(1)) }
 func (m *minimizer) findNewton() error {
 	model := qp.Problem{A: &m.current.jacobian, Offset: m.current.values, Damping: m.options.Damping}
 	if m.bounded {
-		qp.Reach(m.lower, m.upper, &m.run.Box, m.current.x, math.Inf(1))
+		m.run.Reach(m.lower, m.upper, m.current.x, math.Inf(1))
 		model.Lower, model.Upper = m.lower, m.upper
 	}
 	return m.solver.Solve(m.run.Ctx, m.newton, &model, &m.run.Stats)
@@ -146,7 +146,7 @@ func (m *minimizer) findNewton() error {
 
 // projectNewton sets step to the one nearest newton in the box and the trust region.
 func (m *minimizer) projectNewton() {
-	qp.Reach(m.lower, m.upper, &m.run.Box, m.current.x, m.radius)
+	m.run.Reach(m.lower, m.upper, m.current.x, m.radius)
 	for i, v := range m.newton {
 		m.step[i] = min(max(v, m.lower[i]), m.upper[i])
 	}

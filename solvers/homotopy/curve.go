@@ -8,6 +8,7 @@ import (
 
 	"github.com/perp/perp/internal/check"
 	"github.com/perp/perp/internal/drive"
+	"github.com/perp/perp/internal/sparse"
 	"github.com/perp/perp/linalg"
 )
 
@@ -69,13 +70,13 @@ func (c *curve) factor(w []float64, border int) bool {
 		} else {
 			muSlope := -math.Copysign(c.alpha, 1-lambda)
 			for i, g := range c.values {
-				b.RowIdx, b.Values = append(b.RowIdx, int32(i)), append(b.Values, g+lambda*muSlope*c.byMu[i]-(w[i]-c.anchor[i]))
+				sparse.Add(b, int32(i), g+lambda*muSlope*c.byMu[i]-(w[i]-c.anchor[i]))
 			}
 		}
 		if j == border {
-			b.RowIdx, b.Values = append(b.RowIdx, int32(n)), append(b.Values, 1)
+			sparse.Add(b, int32(n), 1)
 		}
-		b.ColPtr = append(b.ColPtr, int32(len(b.RowIdx)))
+		sparse.End(b)
 	}
 	if check.NonFinite(b.Values) >= 0 {
 		return false

@@ -35,7 +35,7 @@ func SolveEquations(ctx context.Context, e *Equations, settings *mcp.Settings) (
 		Func:     func(g, x []float64) error { return e.Func(g, x, 0) },
 		Jacobian: func(values, x []float64) error { return e.Jacobian(values, make([]float64, e.Size), x, 0) },
 	}
-	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodHomotopy, Defaults: defaults, Iterate: func(r *drive.Run) error {
+	return drive.Solve(ctx, p, settings, &drive.Method{Name: mcp.MethodHomotopy, AsGiven: true, Defaults: defaults, Iterate: func(r *drive.Run) error {
 		s := &smoothedEquations{Run: r, equations: e, point: r.NewPoint(), jacobian: r.J}
 		s.jacobian.Values = make([]float64, len(r.J.RowIdx))
 		return follow(r, s, r.Start.X, r.Options.Homotopy.Smoothing)

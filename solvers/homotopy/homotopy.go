@@ -27,13 +27,17 @@ const oneSidedInset = 1e-4
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodHomotopy, Defaults: defaults, NeedsEntries: true, Iterate: func(r *drive.Run) error {
-		anchor, alpha := chooseAnchor(r)
-		return follow(r, &smoothedMCP{Run: r, point: r.NewPoint(), slopes: newton.NewSlopes(r.N), byMu: make([]float64, r.N)}, anchor, alpha)
-	}})
+	return drive.Solve(ctx, p, settings, method)
 }
 
-func defaults(o *options.Values) { o.MajorLimit = 20000 }
+var method = drive.Register(&drive.Method{Name: mcp.MethodHomotopy, Defaults: defaults, NeedsEntries: true, Iterate: iterate})
+
+func defaults(o *options.Values) { o.MajorLimit = drive.ManyMajors }
+
+func iterate(r *drive.Run) error {
+	anchor, alpha := chooseAnchor(r)
+	return follow(r, &smoothedMCP{Run: r, point: r.NewPoint(), slopes: newton.NewSlopes(r.N), byMu: make([]float64, r.N)}, anchor, alpha)
+}
 
 // chooseAnchor returns a and α by (4.9) to (4.11), which keep the curve inside the box.
 func chooseAnchor(r *drive.Run) (anchor []float64, alpha float64) {

@@ -17,8 +17,10 @@ import (
 // Solve is perp.Solve with this method, whatever settings.Method says. The
 // problem must be linear: see mcp.Problem.Constant.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	return drive.Solve(ctx, p, settings, drive.Method{Name: mcp.MethodLemke, NeedsEntries: true, Accepts: accepts, Iterate: iterate})
+	return drive.Solve(ctx, p, settings, method)
 }
+
+var method = drive.Register(&drive.Method{Name: mcp.MethodLemke, NeedsEntries: true, Accepts: accepts, Iterate: iterate})
 
 func accepts(r *drive.Run) error {
 	if !r.Linear {
@@ -59,7 +61,7 @@ func iterate(r *drive.Run) error {
 		case r.Solves(&to):
 			return nil
 		case result.Status == pivot.Infeasible:
-			return newton.ErrInfeasible
+			return newton.Infeasible(r, result.Certificate)
 		case result.Status == pivot.PivotLimit:
 			return drive.Stopf(mcp.MinorIterationLimit, "the limit on pivots was reached after %d", r.Stats.Pivots)
 		case to.Residual < from.Residual:

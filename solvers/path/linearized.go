@@ -42,7 +42,7 @@ func (d *driver) pivotFrom(start pivot.Start, keepFailure bool) (pivot.Status, e
 		return 0, err
 	}
 	if result.Status == pivot.Infeasible && d.Linear && d.proximal == 0 {
-		return 0, newton.ErrInfeasible
+		return 0, newton.Infeasible(d.Run, result.Certificate)
 	}
 	if keepFailure || result.Status == pivot.Solved {
 		d.remaining = result.Remaining

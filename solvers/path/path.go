@@ -23,9 +23,10 @@ import (
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	method := drive.Method{Name: mcp.MethodPATH, NeedsEntries: true, Iterate: iterate}
-	return drive.Solve(ctx, p, settings, perturb.Offer(method, settings, nil))
+	return drive.Solve(ctx, p, settings, method)
 }
+
+var method = drive.Register(&drive.Method{Name: mcp.MethodPATH, NeedsEntries: true, Iterate: perturb.Offer(iterate, nil)})
 
 type driver struct {
 	*drive.Run

@@ -31,10 +31,14 @@ const (
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	d := &driver{}
-	method := drive.Method{Name: mcp.MethodQPCOMP, NeedsEntries: true, Iterate: d.iterate, Defaults: func(o *options.Values) { o.Strategy.On = true }}
-	return drive.Solve(ctx, p, settings, perturb.Offer(method, settings, adjust))
+	return drive.Solve(ctx, p, settings, method)
 }
+
+var method = drive.Register(&drive.Method{
+	Name: mcp.MethodQPCOMP, NeedsEntries: true,
+	Defaults: func(o *options.Values) { o.Strategy.On = true },
+	Iterate:  func(r *drive.Run) error { return perturb.Offer(new(driver).iterate, adjust)(r) },
+})
 
 func adjust(o *options.Values, lambda float64, failures int) {
 	q := &o.QPCOMP
@@ -93,7 +97,7 @@ func (d *driver) findStep(r *drive.Run) (float64, error) {
 		}
 	}
 	newton.Chain(&d.matrix, &r.J, d.slopes)
-	qp.Reach(d.model.Lower, d.model.Upper, &r.Box, p.X, math.Inf(1))
+	r.Reach(d.model.Lower, d.model.Upper, p.X, math.Inf(1))
 	if err := d.solver.Solve(r.Ctx, d.step, &d.model, &r.Stats); err != nil {
 		return 0, err
 	}

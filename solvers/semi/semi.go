@@ -42,9 +42,10 @@ const (
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	method := drive.Method{Name: mcp.MethodSEMI, Defaults: defaults, Accepts: accepts, Iterate: iterate}
-	return drive.Solve(ctx, p, settings, perturb.Offer(method, settings, nil))
+	return drive.Solve(ctx, p, settings, method)
 }
+
+var method = drive.Register(&drive.Method{Name: mcp.MethodSEMI, Defaults: defaults, Accepts: accepts, Iterate: perturb.Offer(iterate, nil)})
 
 func defaults(o *options.Values) {
 	o.Merit, o.Crash.Merit, o.Crash.Method = options.Chen, options.Chen, options.Automatic

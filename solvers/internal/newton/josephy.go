@@ -1,7 +1,12 @@
 package newton
 
 import (
+	"cmp"
+	"math"
+	"slices"
+
 	"github.com/perp/perp/internal/buf"
+	"github.com/perp/perp/internal/diagnose"
 	"github.com/perp/perp/internal/drive"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
@@ -29,9 +34,7 @@ func (s *Josephy) Solve(r *drive.Run, target []float64, p *drive.Point, shift fl
 		s.solver.Basis = r.Backend.ForBasis()
 	}
 	s.lower, s.upper, s.d = buf.Resize(s.lower, r.N), buf.Resize(s.upper, r.N), buf.Zeroed(s.d, r.N)
-	for i, x := range p.X {
-		s.lower[i], s.upper[i] = r.Lower[i]-x, r.Upper[i]-x
-	}
+	r.Reach(s.lower, s.upper, p.X, math.Inf(1))
 	problem := pivot.Problem{M: &r.J, Q: p.F, Lower: s.lower, Upper: s.upper}
 	if shift != 0 {
 		s.all = buf.Identity(s.all, r.N)
@@ -74,5 +77,16 @@ func Code(status pivot.Status) string {
 	}
 }
 
-// ErrInfeasible ends the solve of a linear problem whose pivoting ended as pivot.Infeasible.
-var ErrInfeasible = drive.Stopf(mcp.Infeasible, "there is no solution: pivoting found rows that cannot all take the signs that their bounds need")
+// Infeasible ends the solve of a linear problem, given Farkas's weights for its rows.
+func Infeasible(r *drive.Run, weights []float64) error {
+	var rows []int
+	for i, weight := range weights {
+		if weight != 0 {
+			rows = append(rows, i)
+		}
+	}
+	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(math.Abs(weights[b]), math.Abs(weights[a])) })
+	names := r.RowNames(rows)
+	reason := "there is no solution: these rows cannot all take the signs that their bounds need: " + diagnose.List(names, len(names))
+	return &drive.Stop{Status: mcp.Infeasible, Reason: reason, Rows: names}
+}

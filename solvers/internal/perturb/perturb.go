@@ -9,8 +9,6 @@ package perturb
 
 import (
 	"cmp"
-	"errors"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -28,29 +26,20 @@ const (
 	// A subproblem must cut its starting residual to this share, however loose the
 	// tolerance: its solution would otherwise be its start.
 	loosest = 0.1
-	// majorLimit is the default, since every subproblem's iterations count.
-	majorLimit = 20000
 )
 
 // Adjust changes the options of a subproblem, given its λ and the count of those that have failed.
 type Adjust func(o *options.Values, lambda float64, failures int)
 
-// Offer returns the method, inside the strategy if its options ask for that. adjust may be nil.
-func Offer(method drive.Method, settings *mcp.Settings, adjust Adjust) drive.Method {
-	if !options.Resolve(method.Defaults, cmp.Or(settings, &mcp.Settings{}).Options()).Strategy.On {
-		return method
-	}
-	wrapped := method
-	wrapped.Defaults = func(o *options.Values) {
-		if o.MajorLimit, o.CumulativeLimit = majorLimit, math.MaxInt32; method.Defaults != nil {
-			method.Defaults(o)
+// Offer returns iterate, inside the strategy if the options ask for that. adjust may be nil.
+func Offer(iterate drive.Iterate, adjust Adjust) drive.Iterate {
+	return func(r *drive.Run) error {
+		if !r.Options.Strategy.On {
+			return iterate(r)
 		}
-	}
-	wrapped.Iterate = func(r *drive.Run) error {
-		s := &strategy{Run: r, iterate: method.Iterate, adjust: adjust, centre: r.NewPoint(), trial: r.NewPoint()}
+		s := &strategy{Run: r, iterate: iterate, adjust: adjust, centre: r.NewPoint(), trial: r.NewPoint()}
 		return s.run()
 	}
-	return wrapped
 }
 
 // Merit returns θ, half the squared norm of the minimum map.
@@ -61,7 +50,7 @@ func Merit(r *drive.Run, p *drive.Point) float64 {
 
 type strategy struct {
 	*drive.Run
-	iterate       func(*drive.Run) error
+	iterate       drive.Iterate
 	adjust        Adjust
 	centre, trial drive.Point
 	subproblem    subproblem
@@ -69,18 +58,12 @@ type strategy struct {
 	subproblems   int
 }
 
-// stalled reports whether err is a failure that another start may cure.
-func (s *strategy) stalled(err error) bool {
-	stop, ok := errors.AsType[*drive.Stop](err)
-	return ok && s.Ctx.Err() == nil && (stop.Status == mcp.NoProgress || stop.Status == mcp.DomainError)
-}
-
 func (s *strategy) run() error {
 	if err := s.LinearizeStart(); err != nil {
 		return err
 	}
 	for !s.Solves(s.Best()) {
-		if err := s.iterate(s.Run); !s.stalled(err) {
+		if err := s.iterate(s.Run); !s.Stalled(err) {
 			return cmp.Or(s.Ctx.Err(), err)
 		}
 		s.centre.Set(&s.Start)
@@ -138,7 +121,7 @@ func (s *strategy) solve(lambda, eta float64) (solved bool, err error) {
 	}
 	best, err := s.Nest(s.subproblem.around(s.Run, s.centre.X, lambda), &values, s.iterate)
 	if best.Residual > values.Tolerance {
-		if s.stalled(err) {
+		if s.Stalled(err) {
 			err = nil
 		}
 		return false, cmp.Or(s.Ctx.Err(), err)

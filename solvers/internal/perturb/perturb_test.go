@@ -40,7 +40,7 @@ func TestTable1(t *testing.T) {
 		}
 	}
 	p := testmodel.Scalar(0, 0, func(x float64) float64 { return (x-1)*(x-1) - 1.01 }, func(x float64) float64 { return 2 * (x - 1) })
-	result, err := drive.Solve(t.Context(), p, &settings, Offer(drive.Method{Iterate: bisect}, &settings, nil))
+	result, err := drive.Solve(t.Context(), p, &settings, &drive.Method{Iterate: Offer(bisect, nil)})
 	if err != nil || math.Abs(result.X[0]-1-math.Sqrt(1.01)) > 1e-6 {
 		t.Fatalf("%+v, %v", result, err)
 	}

@@ -17,7 +17,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/perp/perp/basis"
-	"github.com/perp/perp/internal/box"
 	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/check"
 	"github.com/perp/perp/internal/drive"
@@ -221,12 +220,5 @@ func (s *Solver) formVectors(p *Problem) {
 		case NonPositive:
 			c.Lower[n+i] = 0
 		}
-	}
-}
-
-// Reach sets lower and upper to the bounds on a step from x that stays in the box and moves no variable by more than radius.
-func Reach(lower, upper []float64, b *box.Box, x []float64, radius float64) {
-	for i, xi := range x {
-		lower[i], upper[i] = max(b.Lower[i]-xi, -radius), min(b.Upper[i]-xi, radius)
 	}
 }

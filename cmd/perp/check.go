@@ -1,0 +1,54 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/perp/perp"
+	"github.com/perp/perp/internal/diagnose"
+	"github.com/perp/perp/mcp"
+)
+
+// check ends with exitNotSolved if a solve from this start is bound to fail.
+func (c *command) check(ctx context.Context) (status int, err error) {
+	if c.solPath != "" || c.reportPath != "" {
+		return 0, errors.New("--sol and --report are for solve")
+	}
+	in, err := c.read(ctx)
+	if err != nil {
+		return 0, err
+	}
+	p, err := in.problem()
+	if err != nil {
+		return 0, err
+	}
+	d, err := perp.Check(ctx, p, &c.settings)
+	if err != nil {
+		return 0, err
+	}
+	defined := d.MinimumMap.Row != ""
+	if slices.ContainsFunc(d.Findings, func(f mcp.Finding) bool { return f.Cause == mcp.CauseInfeasible || !defined }) {
+		status = exitNotSolved
+	}
+	linear := !slices.Contains(p.Constant, false)
+	if c.json {
+		return status, c.printJSON(struct {
+			Size        int              `json:"size"`
+			Nonzeros    int              `json:"nonzeros"`
+			Linear      bool             `json:"is_linear"`
+			Diagnostics *mcp.Diagnostics `json:"diagnostics"`
+		}{p.Size, len(p.Pattern.RowIdx), linear, d})
+	}
+	lines := []string{fmt.Sprintf("%d variables, %d Jacobian entries, %s; at the starting point:", p.Size, len(p.Pattern.RowIdx), map[bool]string{true: "linear", false: "nonlinear"}[linear])}
+	if defined {
+		lines = slices.Concat(lines, diagnose.Errors(d), diagnose.Maxima(d), diagnose.Scaling(d), diagnose.Degeneracy(d))
+	}
+	if lines = append(lines, diagnose.Trouble(d)...); len(d.Findings) == 0 {
+		lines = append(lines, "no likely cause of trouble was found")
+	}
+	_, err = fmt.Fprintln(c.stdout, strings.Join(lines, "\n"))
+	return status, err
+}

@@ -1,0 +1,147 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/perp/perp"
+	"github.com/perp/perp/internal/diagnose"
+	"github.com/perp/perp/internal/kkt"
+	"github.com/perp/perp/internal/solfile"
+	"github.com/perp/perp/internal/textio"
+	"github.com/perp/perp/linalg"
+	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/model/mps"
+	"github.com/perp/perp/model/nl"
+)
+
+// input is a model from a file, which can restate a result in the file's terms.
+type input interface {
+	// problem returns the model as an MCP.
+	problem() (*mcp.Problem, error)
+	solve(ctx context.Context, settings *mcp.Settings) (*mcp.Result, error)
+	// values returns the variables and the constraints.
+	values(result *mcp.Result) (x, f []float64, err error)
+	listing(result *mcp.Result) []byte
+	writeSol(w io.Writer, result *mcp.Result) error
+}
+
+func (c *command) read(ctx context.Context) (in input, err error) {
+	var warnings []string
+	c.phase(ctx, "read", func(context.Context) { in, warnings, err = c.readModel() })
+	c.warn(warnings)
+	return in, err
+}
+
+func (c *command) readModel() (in input, warnings []string, err error) {
+	if len(c.files) == 0 {
+		return nil, nil, errors.New("this needs a model: a .nl, .gms, .mps or .qps file, or M.mtx and q.mtx")
+	}
+	path := c.files[0]
+	switch _, extension := textio.SplitExtension(path); {
+	case extension == ".mtx" && len(c.files) == 2:
+		in, err = c.readLCP(path, c.files[1])
+		return in, nil, err
+	case extension == ".mtx":
+		return nil, nil, fmt.Errorf("a linear problem is two files, M.mtx and q.mtx, not %d", len(c.files))
+	case len(c.files) > 1:
+		return nil, nil, fmt.Errorf("unexpected %q after the model %s", c.files[1], path)
+	case extension == ".nl":
+		m, err := nl.ReadFile(path, &c.limits)
+		if err != nil {
+			return nil, nil, err
+		}
+		return amplModel{plain{m.Problem()}, m}, append(m.Warnings(), sideWarnings(m)...), nil
+	case extension == ".mps" || extension == ".qps":
+		m, err := mps.ReadFile(path, &c.limits)
+		if err != nil {
+			return nil, nil, err
+		}
+		return program{m.Program, path}, m.Warnings, nil
+	default:
+		return nil, nil, fmt.Errorf("%s: unknown kind of model; the name must end in .nl, .gms, .mps, .qps or .mtx, with or without .gz", path)
+	}
+}
+
+// plain is an MCP whose file has no terms of its own.
+type plain struct{ p *mcp.Problem }
+
+func (m plain) problem() (*mcp.Problem, error) { return m.p, nil }
+
+func (m plain) solve(ctx context.Context, settings *mcp.Settings) (*mcp.Result, error) {
+	return perp.Solve(ctx, m.p, settings)
+}
+
+func (m plain) values(result *mcp.Result) (x, f []float64, err error) { return result.X, result.F, nil }
+
+func (m plain) listing(result *mcp.Result) []byte {
+	return table([4]string{"variable", "value", "F", "row"}, m.p.VarNames, result.X, result.F, m.p.RowNames)
+}
+
+func (m plain) writeSol(w io.Writer, result *mcp.Result) error {
+	return solfile.Write(w, solfile.Plain(m.p.Size), solfile.Of(result, result.X))
+}
+
+type amplModel struct {
+	plain
+	*nl.Model
+}
+
+func sideWarnings(m *nl.Model) []string {
+	names := m.SideConstraints()
+	if len(names) == 0 {
+		return nil
+	}
+	return []string{"the model has side constraints, which make it harder to solve: " + diagnose.List(names, len(names)) +
+		"; pair each inequality with a variable, and leave free the variables of equations"}
+}
+
+func (m amplModel) values(result *mcp.Result) (x, f []float64, err error) { return m.Values(result) }
+
+func (m amplModel) writeSol(w io.Writer, result *mcp.Result) error { return m.WriteSol(w, result) }
+
+type program struct {
+	p    *mcp.Program
+	path string
+}
+
+func (m program) named(err error) error {
+	if err != nil {
+		return fmt.Errorf("%s: %w", m.path, err)
+	}
+	return nil
+}
+
+func (m program) problem() (*mcp.Problem, error) {
+	conditions, err := kkt.NewProgram(m.p)
+	if err != nil {
+		return nil, m.named(err)
+	}
+	return &conditions.Problem, nil
+}
+
+func (m program) solve(ctx context.Context, settings *mcp.Settings) (*mcp.Result, error) {
+	result, err := perp.SolveProgram(ctx, m.p, settings)
+	return result, m.named(err)
+}
+
+func (m program) values(result *mcp.Result) (x, f []float64, err error) {
+	f = make([]float64, len(result.Multipliers))
+	m.p.Constraints.A.(*linalg.CSC).MulVecTo(f, false, result.X)
+	return result.X, f, nil
+}
+
+func (m program) listing(result *mcp.Result) []byte {
+	_, levels, _ := m.values(result)
+	text := table([4]string{"column", "value", "reduced cost"}, m.p.VarNames, result.X, result.F, nil)
+	text = append(text, table([4]string{"row", "level", "multiplier"}, m.p.Constraints.Names, levels, result.Multipliers, nil)...)
+	return fmt.Appendf(text, "\nobjective: %.12g\n", result.Objective)
+}
+
+func (m program) writeSol(w io.Writer, result *mcp.Result) error {
+	answer := solfile.Of(result, result.X)
+	answer.Duals = result.Multipliers
+	return solfile.Write(w, solfile.Plain(len(result.Multipliers)), answer)
+}

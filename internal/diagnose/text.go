@@ -1,0 +1,64 @@
+package diagnose
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/perp/perp/mcp"
+)
+
+func where(e mcp.Extreme) string {
+	if e.Row != "" && e.Variable != "" {
+		return fmt.Sprintf("%.3g (%s, %s)", e.Value, e.Row, e.Variable)
+	}
+	if e.Value == 0 {
+		return "0"
+	}
+	return fmt.Sprintf("%.3g (%s)", e.Value, cmp.Or(e.Row, e.Variable))
+}
+
+// Maxima returns the line on the largest values.
+func Maxima(d *mcp.Diagnostics) []string {
+	return []string{fmt.Sprintf("maxima: x %s, F %s, Jacobian %s", where(d.LargestX), where(d.LargestF), where(d.LargestDerivative))}
+}
+
+// Scaling returns the lines on the Jacobian's norms, and on what makes it singular.
+func Scaling(d *mcp.Diagnostics) []string {
+	lines := []string{
+		fmt.Sprintf("row norms: %s to %s", where(d.SmallestRow), where(d.LargestRow)),
+		fmt.Sprintf("column norms: %s to %s", where(d.SmallestColumn), where(d.LargestColumn)),
+	}
+	for k, set := range []mcp.Names{d.EmptyRows, d.EmptyColumns, d.DependentColumns} {
+		if set.Count > 0 {
+			lines = append(lines, [...]string{"empty rows: ", "empty columns: ", "dependent columns: "}[k]+List(set.Names, set.Count))
+		}
+	}
+	return lines
+}
+
+// Errors returns the lines on the five measures.
+func Errors(d *mcp.Diagnostics) []string {
+	return []string{
+		fmt.Sprintf("errors: minimum map %s, normal map %s, complementarity %s", where(d.MinimumMap), where(d.NormalMap), where(d.Complementarity)),
+		fmt.Sprintf("errors: Fischer %s, its gradient %s", where(d.Fischer), where(d.FischerGradient)),
+	}
+}
+
+// Degeneracy returns the line on degenerate variables.
+func Degeneracy(d *mcp.Diagnostics) []string {
+	return []string{"degenerate variables: " + cmp.Or(List(d.Degenerate.Names, d.Degenerate.Count), "none")}
+}
+
+// Trouble returns the lines on the worst rows and the findings.
+func Trouble(d *mcp.Diagnostics) (lines []string) {
+	if len(d.Worst) > 0 {
+		lines = append(lines, "worst rows:")
+	}
+	for _, v := range d.Worst {
+		lines = append(lines, fmt.Sprintf("  %.3e  %s = %.6g, paired with %s = %.6g", v.Error, v.Row, v.F, v.Variable, v.X))
+	}
+	for _, f := range d.Findings {
+		lines = append(lines, fmt.Sprintf("possible cause (%s): %s", f.Cause, f.Evidence), "  to try: "+f.Advice)
+	}
+	return lines
+}

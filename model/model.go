@@ -1,0 +1,2 @@
+// Package model holds what the file readers beneath it share.
+package model
