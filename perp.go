@@ -25,6 +25,7 @@ import (
 	_ "github.com/perp/perp/solvers/filtersqp"
 	_ "github.com/perp/perp/solvers/filtertr"
 	_ "github.com/perp/perp/solvers/homotopy"
+	_ "github.com/perp/perp/solvers/interior"
 	_ "github.com/perp/perp/solvers/lemke"
 	_ "github.com/perp/perp/solvers/path"
 	_ "github.com/perp/perp/solvers/qpcomp"
@@ -100,14 +101,19 @@ func SolveVI(ctx context.Context, p *mcp.Problem, constraints *mcp.Constraints, 
 
 // SolveProgram solves a linear or convex quadratic program through its optimality conditions.
 //
-// The result has the Objective and the Multipliers, and its F holds the reduced costs. A
+// The result has the Objective and the Multipliers, and its F holds the reduced costs. To be
+// solved, its relative duality gap must be within the tolerance too. A
 // program that is infeasible or unbounded ends as mcp.Infeasible, if that can be proved.
 func SolveProgram(ctx context.Context, p *mcp.Program, settings *mcp.Settings) (*mcp.Result, error) {
 	conditions, err := kkt.NewProgram(p)
 	if err != nil {
 		return nil, err
 	}
-	result, err := Solve(ctx, &conditions.Problem, settings)
+	method, err := methodOf(settings, &conditions.Problem)
+	if err != nil {
+		return nil, err
+	}
+	result, err := drive.SolveWithGap(ctx, &conditions.Problem, settings, method, conditions.Gap)
 	if err == nil {
 		conditions.Restate(result)
 	}

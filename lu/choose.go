@@ -33,6 +33,7 @@ const (
 
 // plan chooses the part's strategy and ordering, and carries out their analysis.
 func (p *part) plan(ctx context.Context, e *engines, settings *Settings, how plan) error {
+	p.definite = settings.Definite && how.strategy != Markowitz
 	p.budgeted, p.reloaded, p.entries = false, false, len(p.source)
 	p.strategy, p.ordering, p.cost, p.frontal, p.trusting = how.strategy, settings.Ordering, order.Cost{}, nil, false
 	if p.shared {
@@ -49,7 +50,9 @@ func (p *part) plan(ctx context.Context, e *engines, settings *Settings, how pla
 		return nil
 	}
 	mirrored, weak := order.Symmetry(pattern.Of(&p.matrix)) >= symmetric, 1.0
-	if mirrored {
+	if p.definite {
+		weak = 0
+	} else if mirrored {
 		weak = p.weakDiagonal()
 	}
 	// Elimination fills the zero block of a saddle point, if enough of the diagonal is there to start from.

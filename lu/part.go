@@ -76,6 +76,7 @@ type part struct {
 	scripted scripting
 	// trusting marks a plan that kept a weak diagonal, in the hope that elimination strengthens it.
 	trusting bool
+	definite bool // as in Settings
 	// budgeted marks a Markowitz search that may give way to an ordering.
 	budgeted bool
 	frontal  *frontal.Factors // in place of sparse, if the strategy is Multifrontal
@@ -102,10 +103,19 @@ func (p *part) reload(a *linalg.CSC) bool {
 		values[k] = a.Values[at] * entryScale[k]
 	}
 	p.largest = simd.MaxAbs(values)
-	return suitsScaling(p.largest)
+	return p.suitsScaling(p.largest)
 }
 
-func suitsScaling(largest float64) bool { return largest <= scaleDrift && largest >= 1.0/scaleDrift }
+func (p *part) suitsScaling(largest float64) bool {
+	return p.definite || (largest <= scaleDrift && largest >= 1.0/scaleDrift)
+}
+
+func (p *part) tests(threshold float64) triangular.Pivoting {
+	if p.definite {
+		return triangular.Pivoting{}
+	}
+	return triangular.Pivoting{Threshold: threshold, Negligible: negligible}
+}
 
 // replay factors with the last pivots, and reports whether they are still good.
 func (p *part) replay(ctx context.Context) bool {
@@ -117,7 +127,7 @@ func (p *part) replay(ctx context.Context) bool {
 			p.scripted = scripted
 		}
 	}
-	tests := triangular.Pivoting{Threshold: replayThreshold, Negligible: negligible}
+	tests := p.tests(replayThreshold)
 	if p.scripted == scripted {
 		return p.script.Run(&p.sparse, p.matrix.Values, p.largest/2, tests)
 	}
@@ -146,7 +156,7 @@ func (p *part) plannedBytes(threads int) int64 {
 }
 
 func (p *part) factorWithin(ctx context.Context, a *linalg.CSC, e *engines, replay bool, threads int, room int64) error {
-	tests := triangular.Pivoting{Threshold: diagonalThreshold, Negligible: negligible}
+	tests := p.tests(diagonalThreshold)
 	if p.strategy == Multifrontal {
 		return p.factorFronts(ctx, a, tests, replay, parallel.Threads(threads), int(min(room/denseEntryBytes, math.MaxInt)))
 	}
@@ -191,7 +201,7 @@ func (p *part) factorFronts(ctx context.Context, a *linalg.CSC, tests triangular
 	if p.cost.Entries = float64(p.frontal.Entries); !again {
 		p.firstEntries = p.frontal.Entries
 	}
-	if p.reloaded && err == nil && (!suitsScaling(p.frontal.Largest) || p.frontal.Rank < len(p.cols)) {
+	if p.reloaded && err == nil && (!p.suitsScaling(p.frontal.Largest) || p.frontal.Rank < len(p.cols)) {
 		return errStale // only a fresh scaling can tell a small column from a dependent one
 	}
 	return err

@@ -48,6 +48,10 @@ type Settings struct {
 	// Refinements is the most steps of iterative refinement that a solve takes. It
 	// stops sooner at a backward error near rounding, or when a step does not help.
 	Refinements int
+	// Definite promises that A + Aᵀ is positive definite, as in an interior-point method. Pivots
+	// then stay on the diagonal however small they are, so one analysis serves for any values.
+	// That costs accuracy, which Refinements can win back.
+	Definite bool
 }
 
 func (s *Settings) validate() error {
@@ -65,7 +69,7 @@ func (s *Settings) validate() error {
 }
 
 func (s *Settings) sameAnalysis(other *Settings) bool {
-	return s.Strategy == other.Strategy && s.Ordering == other.Ordering && s.MemoryLimit == other.MemoryLimit
+	return s.Strategy == other.Strategy && s.Ordering == other.Ordering && s.MemoryLimit == other.MemoryLimit && s.Definite == other.Definite
 }
 
 func (s *Settings) memoryLimit() int64 {

@@ -77,6 +77,20 @@ func (c Choice) New() linalg.LinearSolver {
 	}
 }
 
+// refinements bounds the steps that win back what small pivots lose.
+const refinements = 4
+
+// NewRefining returns a solver for the ill-conditioned matrices of an interior-point
+// method, which are all like a. If definite is set, their symmetric part is positive definite.
+func (c Choice) NewRefining(a *linalg.CSC, definite bool) linalg.LinearSolver {
+	if c.name != mcp.BackendLU && (c.name != mcp.BackendAuto || (a.Cols >= LargeOrder && IsMesh(a))) {
+		return c.New()
+	}
+	settings := c.sparse()
+	settings.Definite, settings.Refinements = definite, refinements
+	return &lu.Solver{Settings: settings}
+}
+
 // missing stands in for the nil that a user's function returned.
 type missing struct{ linalg.LinearSolver }
 

@@ -42,6 +42,15 @@ type solve struct {
 
 // Solve applies the method to p. It returns an error only for invalid arguments.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method *Method) (*mcp.Result, error) {
+	return SolveWithGap(ctx, p, settings, method, nil)
+}
+
+// Gap measures a point's error in a program's objective, relative to that objective.
+type Gap func(x, f []float64) float64
+
+// SolveWithGap is Solve for a program. Its solution must also have the gap, if that is
+// not nil, within the tolerance: large multipliers can make much of a small residual.
+func SolveWithGap(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method *Method, gap Gap) (*mcp.Result, error) {
 	s, err := open(ctx, p, settings, method)
 	if err != nil {
 		return nil, err
@@ -53,7 +62,9 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method *
 		if ended, err = s.presolveAndIterate(method); err != nil {
 			return nil, err
 		}
-		ended = s.judge(ended)
+		if ended = s.judge(ended); ended == nil && gap != nil {
+			ended = s.closeGap(method, gap)
+		}
 	}
 	return s.conclude(ended), nil
 }
@@ -135,6 +146,30 @@ func (s *solve) judge(ended error) error {
 		return cmp.Or(s.Ctx.Err(), Stopf(mcp.Error, "F gave different values at the same point"))
 	}
 	return ended
+}
+
+// closeGap goes on from a solution, with a tighter tolerance each time, until its gap is small too.
+func (s *solve) closeGap(method *Method, gap Gap) error {
+	const tries = 3
+	tolerance := s.Options.Tolerance
+	for try := 0; ; try++ {
+		left := gap(s.point.X, s.point.F)
+		if left <= tolerance {
+			return nil
+		}
+		if try == tries || s.Ctx.Err() != nil {
+			return cmp.Or(s.Ctx.Err(), Stopf(mcp.NoProgress, "the residual is within the tolerance, but the objective may still be off by a share of %.1e", left))
+		}
+		s.Logf(s.Options.Output.All, "the relative duality gap is %.1e; going on with a tighter tolerance", left)
+		s.Afresh()
+		s.startAt(&s.point)
+		s.Near, s.result.Warnings, s.Options.Tolerance = try == 0, nil, s.point.Residual*min(0.1*tolerance/left, 0.1)
+		ended := s.inParts(method)
+		s.Options.Tolerance = tolerance
+		if ended = s.judge(ended); ended != nil {
+			return ended
+		}
+	}
 }
 
 func (s *solve) conclude(ended error) *mcp.Result {

@@ -131,12 +131,39 @@ func negativeCurvature(q *linalg.CSC) int {
 	return -1
 }
 
+// objective returns the one that is minimized, less the offset.
+func (k *Program) objective(x []float64) float64 {
+	curved := make([]float64, len(k.cost))
+	k.quadratic.MulVecTo(curved, false, x)
+	return floats.Dot(k.cost, x) + floats.Dot(curved, x)/2
+}
+
+// Gap estimates the relative error in the objective at a point of Problem, where its function is f.
+// That is the sum of each function times the distance that its variable could have to move.
+func (k *Program) Gap(x, f []float64) float64 {
+	const rounding, farBound = 1e-13, 1e3
+	p, gap, terms := &k.Problem, 0.0, 0.0
+	for j, v := range x {
+		bound := p.Lower[j]
+		if f[j] < 0 {
+			bound = p.Upper[j]
+		}
+		distance := math.Abs(v - bound)
+		if distance > farBound*(1+math.Abs(v)) {
+			distance = math.Abs(v)
+		}
+		gap += math.Abs(f[j]) * distance
+	}
+	for _, m := range []*linalg.CSC{&k.skew, k.quadratic} {
+		m.DoNonZero(func(i, j int, v float64) { terms += math.Abs(v * x[i] * x[j]) })
+	}
+	return max(gap-rounding*terms, 0) / (1 + math.Abs(k.program.Offset+k.sense()*k.objective(x[:len(k.cost)])))
+}
+
 // Restate turns a result of Problem into one in x, with multipliers and the objective.
 func (k *Program) Restate(result *mcp.Result) {
 	k.System.Restate(result)
-	curved := make([]float64, len(k.cost))
-	k.quadratic.MulVecTo(curved, false, result.X)
-	result.Objective = k.program.Offset + k.sense()*(floats.Dot(k.cost, result.X)+floats.Dot(curved, result.X)/2)
+	result.Objective = k.program.Offset + k.sense()*k.objective(result.X)
 	floats.Scale(k.sense(), result.F)
 	floats.Scale(k.sense(), result.Multipliers)
 	if result.Status == mcp.Infeasible {

@@ -21,7 +21,7 @@ var general = []Option{
 		"Presolve, solve independent parts apart, and allow automatic scaling; see presolve.md"},
 	{"scaling", "automatic", word([]string{Automatic, None, Rows, Symmetric, Both}, func(v *Values) *string { return &v.Scaling }),
 		"Scale by the Jacobian at the start: its rows; each row and its column alike; or both, each on its own. The tolerance stays in the original units"},
-	{"start_point", "given", word([]string{Given, Interior, Random}, func(v *Values) *string { return &v.StartPoint }),
+	{"start_point", "given", word([]string{Given, Inside, Random}, func(v *Values) *string { return &v.StartPoint }),
 		"Start at the point given, at one moved away from the bounds, or at a random one around it"},
 	{"start_seed", "0", integer(0, unlimited, func(v *Values) *int { return &v.StartSeed }),
 		"Seed of the random start; its remainder by 3 chooses a near, a middling or a far one"},

@@ -47,7 +47,11 @@ type Values struct {
 	Trust    Trust
 	Homotopy Homotopy
 	SQP      SQP
-	Output   Output
+	Interior struct {
+		Regularization float64
+		Corrections    int
+	}
+	Output Output
 
 	ignored string
 }
@@ -85,7 +89,7 @@ const (
 	Symmetric = "symmetric"
 	Both      = "both"
 	Given     = "given"
-	Interior  = "interior"
+	Inside    = "interior"
 	Random    = "random"
 )
 

@@ -19,6 +19,10 @@ const (
 // Reduced is a Newton system, (J + D)·d = b with a diagonal D, in which the steps
 // of some variables are settled beforehand, and their rows are dropped.
 type Reduced struct {
+	// Accurate asks for full accuracy from ill-conditioned matrices. Definite then
+	// promises that their symmetric part is positive definite.
+	Accurate, Definite bool
+
 	solver    linalg.LinearSolver
 	forcing   forcing
 	matrix    linalg.CSC
@@ -51,7 +55,9 @@ func (s *Reduced) Partition(n int, settled func(i int) bool) (changes int) {
 
 // Factor prepares the system, and reports whether it is known to be singular.
 func (s *Reduced) Factor(r *drive.Run, d Diagonal) (singular bool, err error) {
-	if s.solver == nil {
+	if s.solver == nil && s.Accurate {
+		s.solver = r.Backend.NewRefining(&r.J, s.Definite)
+	} else if s.solver == nil {
 		s.solver = r.Backend.New()
 	}
 	if s.masked = r.N >= maskedSize && float64(len(s.vars)) >= maskedShare*float64(r.N); s.masked {
@@ -121,6 +127,9 @@ func (s *Reduced) Solve(r *drive.Run, v []float64, p *drive.Point) (solved bool,
 		}
 	}
 	tolerance, before := s.forcing.tolerance(r, p), r.Stats.LinearIterations
+	if s.Accurate {
+		tolerance = tightest
+	}
 	solved, err = solve(r, s.solver, s.step, tolerance)
 	s.inexact = tolerance > tightest && r.Stats.LinearIterations > before
 	for k, i := range s.unknowns() {
