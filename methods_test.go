@@ -13,7 +13,8 @@ import (
 	"github.com/perp/perp/mcp"
 )
 
-var escapers = []mcp.Method{mcp.MethodQPCOMP, mcp.MethodFilterTR, mcp.MethodHomotopy, mcp.MethodFilterSQP}
+// escapers are the methods other than path, lemke and semi.
+var escapers = []mcp.Method{mcp.MethodQPCOMP, mcp.MethodFilterTR, mcp.MethodHomotopy, mcp.MethodFilterSQP, mcp.MethodInterior, mcp.MethodMarquardt, mcp.MethodAuto}
 
 func with(t *testing.T, method mcp.Method, text string) *mcp.Settings {
 	t.Helper()

@@ -22,6 +22,7 @@ import (
 	"github.com/perp/perp/mcp"
 
 	// Each of these registers its method.
+	_ "github.com/perp/perp/solvers/auto"
 	_ "github.com/perp/perp/solvers/filtersqp"
 	_ "github.com/perp/perp/solvers/filtertr"
 	_ "github.com/perp/perp/solvers/homotopy"
@@ -39,27 +40,22 @@ import (
 // point, has a residual within the tolerance. A solve that fails, runs out of time
 // or is cancelled through ctx returns the best point that it found, and a reason.
 func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
-	method, err := methodOf(settings, p)
+	method, err := methodOf(settings)
 	if err != nil {
 		return nil, err
 	}
 	return drive.Solve(ctx, p, settings, method)
 }
 
-func methodOf(settings *mcp.Settings, p *mcp.Problem) (*drive.Method, error) {
+func methodOf(settings *mcp.Settings) (*drive.Method, error) {
 	name := mcp.MethodAuto
 	if settings != nil {
 		name = cmp.Or(settings.Method, name)
 	}
-	if name == mcp.MethodAuto {
-		if name = mcp.MethodPATH; p != nil && p.Jacobian == nil && p.JacobianProduct != nil {
-			name = mcp.MethodSEMI
-		}
-	}
 	if method := drive.Lookup(name); method != nil {
 		return method, nil
 	}
-	return nil, fmt.Errorf("unknown method %q; choose auto, path, lemke, semi, interior, qpcomp, filtertr, homotopy or filtersqp", name)
+	return nil, fmt.Errorf("unknown method %q; choose auto, path, lemke, semi, interior, marquardt, qpcomp, filtertr, homotopy or filtersqp", name)
 }
 
 // SolveLCP solves the linear complementarity problem 0 ≤ x ⊥ m·x + q. For other
@@ -109,7 +105,7 @@ func SolveProgram(ctx context.Context, p *mcp.Program, settings *mcp.Settings) (
 	if err != nil {
 		return nil, err
 	}
-	method, err := methodOf(settings, &conditions.Problem)
+	method, err := methodOf(settings)
 	if err != nil {
 		return nil, err
 	}

@@ -176,7 +176,7 @@ func TestStatuses(t *testing.T) {
 	wantStatus(t, solve(t, noSlope, nil), mcp.DomainError, "derivative of row F[0]")
 
 	noRoot := testmodel.Scalar(math.Inf(-1), 3, func(x float64) float64 { return x*x + 1 }, func(x float64) float64 { return 2 * x })
-	result := solve(t, noRoot, nil)
+	result := solve(t, noRoot, &mcp.Settings{Method: mcp.MethodPATH})
 	if wantStatus(t, result, mcp.NoProgress, "F[0]"); result.Stats.Restarts != 3 || result.Stats.GradientSteps == 0 || result.Residual > 1.001 {
 		t.Errorf("stats %+v, residual %g: want three restarts, gradient steps, and the best point", result.Stats, result.Residual)
 	}

@@ -15,7 +15,7 @@ import (
 	"github.com/perp/perp/mcp"
 )
 
-var programMethods = []mcp.Method{mcp.MethodAuto, mcp.MethodPATH}
+var programMethods = []mcp.Method{mcp.MethodAuto, mcp.MethodPATH, mcp.MethodInterior}
 
 func solveProgram(t *testing.T, p *mcp.Program, settings *mcp.Settings) *mcp.Result {
 	t.Helper()

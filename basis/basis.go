@@ -1,9 +1,9 @@
 // Package basis keeps a square matrix factored while its columns are replaced
 // one at a time, as pivoting methods need.
 //
-// Every update computes its pivot in two ways. If they disagree, or once the
-// updates have cost as much work as a factorization, the matrix is factored
-// afresh. A matrix found singular is repaired with unit columns.
+// Every update checks its pivot, which for sparse factors it computes in two ways. If
+// that fails, or once the updates have cost as much work as a factorization, the matrix
+// is factored afresh. A matrix found singular is repaired with unit columns.
 package basis
 
 import (
@@ -14,6 +14,7 @@ import (
 	"math"
 
 	"github.com/perp/perp/internal/check"
+	"github.com/perp/perp/internal/dense"
 	"github.com/perp/perp/internal/markowitz"
 	"github.com/perp/perp/internal/triangular"
 	"github.com/perp/perp/linalg"
@@ -68,13 +69,14 @@ type Stats struct {
 // Basis is a factored square matrix B. Once its storage has grown to fit, it
 // allocates nothing unless it has a repair to make.
 type Basis struct {
-	settings    Settings
-	updater     updater
-	columns     columns
-	repairs     []Repair
-	stats       Stats
-	ready       bool
-	hasEntering bool
+	settings       Settings
+	updater, large updater // the first is small or large
+	small          product
+	columns        columns
+	repairs        []Repair
+	stats          Stats
+	ready          bool
+	hasEntering    bool
 }
 
 // Settings chooses how a basis is factored. The zero value gives the defaults.
@@ -83,6 +85,7 @@ type Basis struct {
 // solves cost only the entries that they reach. Any other factorization takes its
 // updates in a small Schur complement beside it. A basis whose Markowitz
 // factorization proves expensive moves to that form, with package lu's choice of method.
+// A small one has dense factors and product-form updates, unless a Strategy or an Ordering is set.
 type Settings struct {
 	// LinearSolver, if not nil, is the factorization.
 	LinearSolver linalg.LinearSolver
@@ -96,20 +99,28 @@ func New(settings *Settings) *Basis {
 	if settings != nil {
 		b.settings = *settings
 	}
+	return b
+}
+
+// choose returns the updater for m.
+func (b *Basis) choose(m *linalg.CSC) updater {
 	s := &b.settings
 	switch {
+	case s.LinearSolver == nil && s.LU.Strategy == "" && s.LU.Ordering == "" && dense.Suits(m):
+		return &b.small
+	case b.large != nil:
 	case s.LinearSolver != nil:
-		b.updater = &schur{solver: s.LinearSolver}
+		b.large = &schur{solver: s.LinearSolver}
 	case s.LU.Ordering != "" || (s.LU.Strategy != "" && s.LU.Strategy != lu.Markowitz):
-		b.updater = &schur{solver: &lu.Solver{Settings: s.LU}}
+		b.large = &schur{solver: &lu.Solver{Settings: s.LU}}
 	default:
 		u := &forrestTomlin{threshold: firstThreshold}
 		if u.lu.Search.MaxEntries = triangular.EntriesIn(cmp.Or(s.LU.MemoryLimit, triangular.DefaultMemory)); s.LU.Strategy == "" {
 			u.lu.Search.MaxWork = maxSearchWork
 		}
-		b.updater = u
+		b.large = u
 	}
-	return b
+	return b.large
 }
 
 // Factor sets B to a copy of m. If m equals B already, the factors are kept.
@@ -137,9 +148,11 @@ func (b *Basis) Refactor(ctx context.Context) error {
 
 func (b *Basis) factor(ctx context.Context) error {
 	b.stats.Factorizations++
+	b.updater = b.choose(b.columns.matrix())
 	err := b.updater.factor(ctx, b.columns.matrix())
 	if errors.Is(err, markowitz.ErrTooSlow) {
-		b.updater = &schur{solver: &lu.Solver{Settings: b.settings.LU}}
+		b.large = &schur{solver: &lu.Solver{Settings: b.settings.LU}}
+		b.updater = b.large
 		err = b.updater.factor(ctx, b.columns.matrix())
 	}
 	for err != nil {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -68,17 +69,24 @@ func FromEntries(rows, cols int, entries []Entry) (*CSC, error) {
 // FromMatrix copies the nonzeros of any gonum matrix. The cost is linear in
 // their number if m implements mat.NonZeroDoer, as sparse types do.
 func FromMatrix(m mat.Matrix) (*CSC, error) {
-	if m == nil {
+	if v := reflect.ValueOf(m); m == nil || (v.Kind() == reflect.Pointer && v.IsNil()) {
 		return nil, errors.New("linalg: the matrix is nil")
+	}
+	rows, cols := m.Dims()
+	transposed := false
+	for view, ok := m.(mat.Transpose); ok; view, ok = m.(mat.Transpose) {
+		m, transposed = view.Matrix, !transposed
 	}
 	if a, ok := m.(*CSC); ok {
 		if err := a.Validate(); err != nil {
 			return nil, err
 		}
 	}
-	rows, cols := m.Dims()
 	var entries []Entry
 	add := func(i, j int, v float64) {
+		if transposed {
+			i, j = j, i
+		}
 		if v != 0 {
 			entries = append(entries, Entry{i, j, v})
 		}
@@ -86,8 +94,10 @@ func FromMatrix(m mat.Matrix) (*CSC, error) {
 	if sparse, ok := m.(mat.NonZeroDoer); ok {
 		sparse.DoNonZero(add)
 	} else {
-		for i := range rows {
-			for j := range cols {
+		stored, across := m.Dims()
+		entries = make([]Entry, 0, min(stored*across, 1<<12))
+		for i := range stored {
+			for j := range across {
 				add(i, j, m.At(i, j))
 			}
 		}

@@ -36,6 +36,8 @@ const (
 	MethodFilterSQP Method = "filtersqp"
 	// MethodInterior is a predictor-corrector interior-point method, for large monotone problems.
 	MethodInterior Method = "interior"
+	// MethodMarquardt is a Levenberg-Marquardt method in relative changes, for starts far from a solution.
+	MethodMarquardt Method = "marquardt"
 )
 
 // Backend names a linear solver. The zero value means BackendAuto.

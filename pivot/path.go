@@ -57,8 +57,9 @@ func (p *path) run(ctx context.Context, z []float64, m *linalg.CSC, q []float64,
 	p.z = buf.Resize(p.z, n)
 	p.load(z, m, q, bounds)
 	var err error
-	if settings.Start == Regular {
-		p.startTau, err = p.startRegular(ctx)
+	if settings.Start == Regular || settings.Start == Resume {
+		p.settings.Start = Regular
+		p.startTau, err = p.startRegular(ctx, settings.Start == Resume)
 	} else {
 		p.startTau, err = p.startRay(ctx, settings.Start == AdvancedRay)
 	}

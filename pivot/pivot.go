@@ -43,6 +43,9 @@ const (
 	Ray
 	// AdvancedRay is Ray from the corner nearest the given point.
 	AdvancedRay
+	// Resume is Regular from the basis that the last solve ended with, as far as the point
+	// fits it. If M is unchanged, so are the factors.
+	Resume
 )
 
 // Status says how the path ended.
@@ -144,7 +147,7 @@ func (s *Solver) validate(z []float64, p *Problem, settings *Settings) error {
 	if p == nil {
 		return errors.New("the problem is nil")
 	}
-	if settings.Start < Regular || settings.Start > AdvancedRay {
+	if settings.Start < Regular || settings.Start > Resume {
 		return fmt.Errorf("unknown start %d", settings.Start)
 	}
 	if _, err := check.SquareCSC(p.M); err != nil {

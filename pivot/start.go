@@ -10,11 +10,19 @@ import (
 
 // startRegular takes the basis from the signs of M·z + q at the point, and
 // covers what the slacks cannot absorb. It returns the starting τ.
-func (t *tableau) startRegular(ctx context.Context) (float64, error) {
+func (t *tableau) startRegular(ctx context.Context, resume bool) (float64, error) {
 	clear(t.c)
 	t.residual(t.c)
+	for _, v := range t.head {
+		if j := v - t.n; resume && len(t.head) == int(t.n) && j >= 0 && j < t.n {
+			t.keepHeld(j)
+		}
+	}
 	for j := range t.n {
 		z, f := t.vars[j], t.c[j]
+		if s := t.vars[t.n+j]; s.lower < s.upper {
+			continue
+		}
 		if atUpper := z.value == z.upper && f < 0; atUpper || z.lower == z.upper || (z.value == z.lower && f > 0) {
 			t.hold(j, atUpper)
 			t.vars[t.n+j].value, t.c[j] = f, 0
@@ -27,6 +35,15 @@ func (t *tableau) startRegular(ctx context.Context) (float64, error) {
 	simd.Scale(t.c, -1/tau)
 	t.vars[t.tau()].value = tau
 	return tau, t.factor(ctx)
+}
+
+// keepHeld leaves z[j] at its bound although its function now pulls it away. The slack
+// takes the mirror image of that pull, and the covering vector the difference.
+func (t *tableau) keepHeld(j int32) {
+	if z, f := t.vars[j], t.c[j]; z.lower < z.upper && ((z.value == z.lower && f < 0) || (z.value == z.upper && f > 0)) {
+		t.hold(j, z.value == z.upper)
+		t.vars[t.n+j].value, t.c[j] = -f, 2*f
+	}
 }
 
 var errFreeBlockSingular = errors.New("pivot: the free variables' block of M is singular")

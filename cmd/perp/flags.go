@@ -26,6 +26,7 @@ type flags struct {
 	limits                        model.Limits
 	solPath, reportPath           string
 	json                          bool
+	collectAfter                  time.Duration
 	repeat                        int
 	cpuProfile, memProfile, trace string
 }
@@ -34,7 +35,7 @@ func (f *flags) define() *pflag.FlagSet {
 	set := pflag.NewFlagSet("perp", pflag.ContinueOnError)
 	set.SetOutput(io.Discard)
 	set.SortFlags = false
-	set.StringVar((*string)(&f.settings.Method), "method", "auto", "solution `METHOD`: auto, path, lemke, semi, interior, qpcomp, filtertr, homotopy or filtersqp")
+	set.StringVar((*string)(&f.settings.Method), "method", "auto", "solution `METHOD`: auto, path, lemke, semi, interior, marquardt, qpcomp, filtertr, homotopy or filtersqp")
 	set.StringVar((*string)(&f.settings.Linear), "linear", "auto", "linear `SOLVER`: auto, lu, dense, lsqr, gmres or qmr")
 	set.Float64Var(&f.tolerance, "tol", 1e-6, "largest residual that counts as solved; for linsolve, backward error (there 1e-10)")
 	set.DurationVar(&f.timeLimit, "time-limit", time.Hour, "stop after this long, as in 90s or 2m")

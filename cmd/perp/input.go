@@ -13,6 +13,7 @@ import (
 	"github.com/perp/perp/internal/textio"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/model/gms"
 	"github.com/perp/perp/model/mps"
 	"github.com/perp/perp/model/nl"
 )
@@ -24,7 +25,7 @@ type input interface {
 	solve(ctx context.Context, settings *mcp.Settings) (*mcp.Result, error)
 	// values returns the variables and the constraints.
 	values(result *mcp.Result) (x, f []float64, err error)
-	listing(result *mcp.Result) []byte
+	list(w io.Writer, result *mcp.Result) error
 	writeSol(w io.Writer, result *mcp.Result) error
 }
 
@@ -54,6 +55,12 @@ func (c *command) readModel() (in input, warnings []string, err error) {
 			return nil, nil, err
 		}
 		return amplModel{plain{m.Problem()}, m}, append(m.Warnings(), sideWarnings(m)...), nil
+	case extension == ".gms":
+		m, err := gms.ReadFile(path, &c.limits)
+		if err != nil {
+			return nil, nil, err
+		}
+		return gamsModel{plain{m.Problem()}, m}, m.Warnings(), nil
 	case extension == ".mps" || extension == ".qps":
 		m, err := mps.ReadFile(path, &c.limits)
 		if err != nil {
@@ -76,8 +83,9 @@ func (m plain) solve(ctx context.Context, settings *mcp.Settings) (*mcp.Result, 
 
 func (m plain) values(result *mcp.Result) (x, f []float64, err error) { return result.X, result.F, nil }
 
-func (m plain) listing(result *mcp.Result) []byte {
-	return table([4]string{"variable", "value", "F", "row"}, m.p.VarNames, result.X, result.F, m.p.RowNames)
+func (m plain) list(w io.Writer, result *mcp.Result) error {
+	_, err := w.Write(table([4]string{"variable", "value", "F", "row"}, m.p.VarNames, result.X, result.F, m.p.RowNames))
+	return err
 }
 
 func (m plain) writeSol(w io.Writer, result *mcp.Result) error {
@@ -101,6 +109,23 @@ func sideWarnings(m *nl.Model) []string {
 func (m amplModel) values(result *mcp.Result) (x, f []float64, err error) { return m.Values(result) }
 
 func (m amplModel) writeSol(w io.Writer, result *mcp.Result) error { return m.WriteSol(w, result) }
+
+type gamsModel struct {
+	plain
+	*gms.Model
+}
+
+func (m gamsModel) values(result *mcp.Result) (x, f []float64, err error) { return m.Values(result) }
+
+func (m gamsModel) list(w io.Writer, result *mcp.Result) error { return m.WriteListing(w, result) }
+
+func (m gamsModel) writeSol(w io.Writer, result *mcp.Result) error {
+	x, f, err := m.Values(result)
+	if err != nil {
+		return err
+	}
+	return solfile.Write(w, solfile.Plain(len(f)), solfile.Of(result, x))
+}
 
 type program struct {
 	p    *mcp.Program
@@ -133,11 +158,12 @@ func (m program) values(result *mcp.Result) (x, f []float64, err error) {
 	return result.X, f, nil
 }
 
-func (m program) listing(result *mcp.Result) []byte {
+func (m program) list(w io.Writer, result *mcp.Result) error {
 	_, levels, _ := m.values(result)
 	text := table([4]string{"column", "value", "reduced cost"}, m.p.VarNames, result.X, result.F, nil)
 	text = append(text, table([4]string{"row", "level", "multiplier"}, m.p.Constraints.Names, levels, result.Multipliers, nil)...)
-	return fmt.Appendf(text, "\nobjective: %.12g\n", result.Objective)
+	_, err := w.Write(fmt.Appendf(text, "\nobjective: %.12g\n", result.Objective))
+	return err
 }
 
 func (m program) writeSol(w io.Writer, result *mcp.Result) error {

@@ -40,6 +40,7 @@ func (c *command) linsolve(ctx context.Context) (status int, err error) {
 	if c.solPath != "" || c.reportPath != "" || c.settings.Method != mcp.MethodAuto {
 		return 0, errors.New("--sol, --report and --method are for solve; linsolve takes --linear")
 	}
+	c.collectAfter = collectAfterFactor
 	r := &linearRun{command: c, answer: linearAnswer{Status: string(mcp.Solved), BackwardError: number(math.NaN())}}
 	if c.settings.Linear == mcp.BackendAuto {
 		c.settings.Linear = mcp.BackendLU // with no Newton steps to be inexact in, only a factorization gives the rank too

@@ -63,10 +63,11 @@ func (f *flags) phase(ctx context.Context, name string, work func(context.Contex
 const (
 	// repeatBudget is the time after which --repeat starts no further run.
 	repeatBudget = 200 * time.Millisecond
-	// collectAfter is the length of run whose garbage is collected before the next
-	// is timed, so that each reuses the last one's memory, as a C program's would.
-	// A shorter run loses more from the collection's wake than it gains.
-	collectAfter = 200 * time.Microsecond
+	// Garbage is collected before a run is timed if the last took longer than these, so that it
+	// reuses that memory, as a C program would. A shorter run loses more from the collection's
+	// wake than it gains; a solve, with its many small objects, loses most.
+	collectAfterFactor = 200 * time.Microsecond
+	collectAfterSolve  = 5 * time.Millisecond
 )
 
 // fastest runs work as --repeat asks, until it reports false, and returns its
@@ -75,7 +76,7 @@ func (f *flags) fastest(ctx context.Context, name string, work func(context.Cont
 	var best, spent time.Duration
 	f.phase(ctx, name, func(ctx context.Context) {
 		for run, more := 0, true; more && run < f.repeat && spent < repeatBudget; run++ {
-			if run > 0 && best > collectAfter {
+			if run > 0 && best > f.collectAfter {
 				runtime.GC()
 			}
 			began := time.Now()

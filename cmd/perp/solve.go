@@ -21,6 +21,7 @@ func (c *command) solve(ctx context.Context) (status int, err error) {
 		settings.Log = c.stderr
 	}
 	var result *mcp.Result
+	c.collectAfter = collectAfterSolve
 	took := c.fastest(ctx, "solve", func(ctx context.Context) bool {
 		var latest *mcp.Result
 		latest, err = in.solve(ctx, &settings)
@@ -84,7 +85,10 @@ func (c *command) printSolution(in input, result *mcp.Result, took time.Duration
 	if result.Status != mcp.Solved {
 		outcome = fmt.Sprintf("not solved (%s)", result.Status)
 	}
-	_, err := c.stdout.Write(fmt.Appendf(in.listing(result), "\n%s: residual %.2e in %v\n", outcome, result.Residual, took.Round(time.Microsecond)))
+	if err := in.list(c.stdout, result); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintf(c.stdout, "\n%s: residual %.2e in %v\n", outcome, result.Residual, took.Round(time.Microsecond))
 	return err
 }
 

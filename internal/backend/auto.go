@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/perp/perp/internal/dense"
+	"github.com/perp/perp/internal/simd"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/lu"
 	"github.com/perp/perp/mcp"
@@ -25,7 +27,8 @@ const (
 // and is not tried again.
 type auto struct {
 	choice                      Choice
-	direct                      lu.Solver
+	small                       smallSolver
+	sparse                      *lu.Solver
 	gmres, lsqr                 *iterative
 	active                      linalg.LinearSolver
 	a                           linalg.Operator
@@ -60,16 +63,25 @@ func (s *auto) favoursIterating(ctx context.Context, m *linalg.CSC) bool {
 	}
 	// The matrices of one solve differ little in their fill, so one estimate serves many.
 	if n := float64(m.Cols); n*n*n/3 > slowWork && (m.Cols > 2*s.judgedOrder || 2*m.Cols < s.judgedOrder) {
-		stats, err := s.direct.Analyze(ctx, m)
+		stats, err := s.direct().Analyze(ctx, m)
 		s.judgedOrder = m.Cols
 		s.slow = err == nil && stats.Strategy != lu.Markowitz && stats.Work > max(slowWork, slowWorkPerEntry*float64(len(m.Values)))
 	}
 	return s.slow
 }
 
+func (s *auto) direct() *lu.Solver {
+	if s.sparse == nil {
+		s.sparse = &lu.Solver{Settings: s.choice.sparse()}
+	}
+	return s.sparse
+}
+
 func (s *auto) factor(ctx context.Context) error {
-	s.active, *s.choice.used = &s.direct, mcp.BackendLU
-	err := s.direct.Prepare(ctx, s.a)
+	if s.active, *s.choice.used = &s.small, mcp.BackendLU; !dense.Suits(s.a.(*linalg.CSC)) {
+		s.active = s.direct()
+	}
+	err := s.active.Prepare(ctx, s.a)
 	s.directFailed = errors.Is(err, lu.ErrTooLarge)
 	return err
 }
@@ -93,7 +105,7 @@ func (s *auto) iterate(ctx context.Context) error {
 func (s *auto) Solve(ctx context.Context, dst []float64, trans bool, b []float64) (linalg.SolveStats, error) {
 	method, iterating := s.active.(*iterative)
 	if !iterating {
-		return s.direct.Solve(ctx, dst, trans, b)
+		return s.active.Solve(ctx, dst, trans, b)
 	}
 	s.b = append(s.b[:0], b...)
 	method.SetTolerance(s.tolerance)
@@ -111,4 +123,25 @@ func (s *auto) Solve(ctx context.Context, dst []float64, trans bool, b []float64
 	again, err := s.Solve(ctx, dst, trans, s.b)
 	again.Iterations += stats.Iterations
 	return again, err
+}
+
+// smallSolver takes the valid square matrices that suit a dense kernel.
+type smallSolver struct {
+	kernel dense.Kernel
+	b      []float64
+}
+
+func (s *smallSolver) Prepare(ctx context.Context, a linalg.Operator) error {
+	const negligible = 1e-13
+	m := a.(*linalg.CSC)
+	if !simd.Finite(m.Values) {
+		return m.Validate()
+	}
+	return s.kernel.Factor(ctx, m, negligible, true)
+}
+
+func (s *smallSolver) Solve(_ context.Context, dst []float64, trans bool, b []float64) (linalg.SolveStats, error) {
+	s.b = append(s.b[:0], b...)
+	s.kernel.Solve(dst, trans, s.b)
+	return linalg.SolveStats{Work: s.kernel.Work()}, nil
 }

@@ -67,7 +67,7 @@ func (c Choice) New() linalg.LinearSolver {
 	case mcp.BackendCustom:
 		return cmp.Or[linalg.LinearSolver](c.settings.NewLinearSolver(), missing{})
 	case mcp.BackendAuto:
-		return &auto{choice: c, direct: lu.Solver{Settings: c.sparse()}}
+		return &auto{choice: c}
 	case mcp.BackendLU:
 		return &lu.Solver{Settings: c.sparse()}
 	case mcp.BackendDense:

@@ -25,6 +25,11 @@ func (r *Run) Total() mcp.Stats {
 	return total
 }
 
+// Spent returns the major iterations and the pivots of the whole solve so far.
+func (r *Run) Spent() (majors, pivots int) {
+	return r.total.MajorIterations + r.Stats.MajorIterations, r.total.Pivots + r.Stats.Pivots
+}
+
 // Afresh sets the counts in Stats to zero. They stay in the total.
 func (r *Run) Afresh() { r.total, r.Stats = sum(r.total, r.Stats), mcp.Stats{} }
 

@@ -113,8 +113,12 @@ func (r *Run) configure(method *Method) (err error) {
 func (s *solve) begin(p *mcp.Problem) error {
 	p, s.differences = difference.Complete(p)
 	crossed := s.load(p)
-	s.allocatePoints(&s.point)
+	if s.point.X == nil {
+		s.allocatePoints()
+		s.point = s.NewPoint()
+	}
 	s.result.Stats.Size, s.result.Stats.PresolvedSize = p.Size, p.Size
+	clear(s.point.X)
 	copy(s.point.X, p.Start)
 	if crossed >= 0 {
 		return Stopf(mcp.BoundError, "variable %s has lower bound %g and upper bound %g, which no value satisfies",
@@ -163,7 +167,7 @@ func (s *solve) closeGap(method *Method, gap Gap) error {
 		s.Logf(s.Options.Output.All, "the relative duality gap is %.1e; going on with a tighter tolerance", left)
 		s.Afresh()
 		s.startAt(&s.point)
-		s.Near, s.result.Warnings, s.Options.Tolerance = try == 0, nil, s.point.Residual*min(0.1*tolerance/left, 0.1)
+		s.Near, s.result.Warnings, s.Options.Tolerance = try == 0, nil, s.point.Residual*min(max(0.1*tolerance/left, 1e-4), 0.1)
 		ended := s.inParts(method)
 		s.Options.Tolerance = tolerance
 		if ended = s.judge(ended); ended != nil {

@@ -19,6 +19,8 @@ type Method struct {
 	Defaults func(*options.Values)
 	// Accepts, if not nil, says why the method cannot take the problem or the options.
 	Accepts func(*Run) error
+	// NewWarm, if not nil, returns a short form of the method for a start near a solution, which keeps its workspace.
+	NewWarm func() Iterate
 	// NeedsEntries says that the method cannot work from products alone.
 	NeedsEntries bool
 	// AsGiven says that it has functions of its own, so the problem may not be restated.

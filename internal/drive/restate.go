@@ -143,7 +143,7 @@ func (r *Run) Attempt(iterate Iterate) error {
 }
 
 func (r *Run) iterate(iterate Iterate) error {
-	r.evidence = evidence{}
+	r.evidence = evidence{dependent: r.evidence.dependent[:0]}
 	err := iterate(r)
 	if r.Solves(&r.best) {
 		r.warnOfSingularity()

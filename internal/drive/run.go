@@ -34,14 +34,10 @@ type Run struct {
 	single     bool // known to have one component
 }
 
-// allocatePoints gives storage to the run's points, and to any others.
-func (r *Run) allocatePoints(others ...*Point) {
+func (r *Run) allocatePoints() {
 	room := make([]float64, 6*r.N)
 	for _, p := range []*Point{&r.Start, &r.best, &r.last} {
 		*p, room = pointIn(room[:2*r.N]), room[2*r.N:]
-	}
-	for _, p := range others {
-		*p = r.NewPoint()
 	}
 }
 

@@ -2,16 +2,22 @@ package drive
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/perp/perp/internal/backend"
 	"github.com/perp/perp/internal/box"
 	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/internal/scale"
-	"github.com/perp/perp/internal/simd"
 	"github.com/perp/perp/mcp"
+)
+
+// Scaling is automatic for a Jacobian with an extreme entry, if its factors then differ widely. One
+// that varies may say little of the points to come, so it must be far worse. Multigrid wants a mesh as it is.
+const (
+	largeEntry, wideSpread                   = 100, 8
+	largeNonlinearEntry, wideNonlinearSpread = 1e6, 100
 )
 
 // chooseScaling returns nil to leave the problem as it is.
@@ -20,8 +26,14 @@ func (r *Run) chooseScaling() *scale.Scaling {
 	if how == options.None || r.MatrixFree || (how == options.Automatic && !r.Options.Preprocess) || !r.Linearize(r.Start.X) {
 		return nil
 	}
-	largest := simd.MaxAbs(r.J.Values)
-	if how == options.Automatic && (largest <= 1e300 && !r.Linear || largest <= 100) {
+	entry, spread := float64(largeEntry), float64(wideSpread)
+	if !r.Linear {
+		entry, spread = largeNonlinearEntry, wideNonlinearSpread
+	}
+	extreme := func(v float64) bool {
+		return math.Abs(v) > entry || (r.Linear && v != 0 && math.Abs(v)*entry*entry < 1)
+	}
+	if how == options.Automatic && (!slices.ContainsFunc(r.J.Values, extreme) || backend.IsMesh(&r.J)) {
 		return nil
 	}
 	s := new(scale.Scaling)
@@ -30,7 +42,7 @@ func (r *Run) chooseScaling() *scale.Scaling {
 	} else {
 		s.Balance(&r.J, how != options.Both)
 	}
-	if how == options.Automatic && slices.Max(s.Col) <= 8*slices.Min(s.Col) {
+	if how == options.Automatic && slices.Max(s.Col) <= spread*slices.Min(s.Col) {
 		return nil
 	}
 	return s
@@ -78,47 +90,4 @@ func (s *System) unscaledResidual(p *Point) (residual float64, worst int) {
 		}
 	}
 	return residual, worst
-}
-
-// moveStart moves the start as start_point says, or part of the way if F is undefined there.
-func (r *Run) moveStart() {
-	if r.Options.StartPoint == options.Given {
-		return
-	}
-	p := r.NewPoint()
-	random := rand.New(rand.NewPCG(uint64(r.Options.StartSeed), 0x9e3779b9))
-	spread := []float64{0.3, 1, 2}[r.Options.StartSeed%3]
-	for i, x := range r.Start.X {
-		l, u := r.Lower[i], r.Upper[i]
-		if r.Options.StartPoint == options.Random {
-			x = randomNear(random, l, u, x, spread)
-		} else if inset := min(1, (u-l)/4); l < u {
-			x = min(max(x, l+inset), u-inset)
-		}
-		p.X[i] = x
-	}
-	for range 10 {
-		if r.Evaluate(&p) && r.Linearize(p.X) {
-			r.Start.Set(&p)
-			return
-		}
-		floats.Add(p.X, r.Start.X)
-		floats.Scale(0.5, p.X)
-	}
-}
-
-// randomNear multiplies the distance from x to a bound, or to zero, by about e^±spread.
-func randomNear(random *rand.Rand, l, u, x, spread float64) float64 {
-	factor, shift := math.Exp(spread*random.NormFloat64()), spread*random.NormFloat64()
-	switch {
-	case u-l < 1e3*max(1, math.Abs(x)) && (spread > 1 || x == l || x == u):
-		return l + (u-l)*random.Float64()
-	case x-l < u-x && x-l <= math.Abs(x):
-		return l + max(x-l, 0.1*math.Abs(shift))*factor
-	case u-x <= math.Abs(x):
-		return u - max(u-x, 0.1*math.Abs(shift))*factor
-	case spread < 1 && x != 0:
-		return x * factor
-	}
-	return x*factor + shift
 }

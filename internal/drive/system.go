@@ -58,9 +58,9 @@ type System struct {
 func (s *System) load(p *mcp.Problem) int {
 	s.N, s.problem = p.Size, p
 	if s.MatrixFree = p.Jacobian == nil; !s.MatrixFree {
-		s.J = *p.Pattern
-		s.J.Values = nil
+		s.J = linalg.CSC{Rows: p.Size, Cols: p.Size, ColPtr: p.Pattern.ColPtr, RowIdx: p.Pattern.RowIdx, Values: s.J.Values}
 	}
+	s.jacobian = s.jacobian[:0]
 	s.Linear = !s.MatrixFree && len(s.J.RowIdx) == len(p.Constant) && p.Constant != nil && !slices.Contains(p.Constant, false)
 	return s.Set(p.Size, p.Lower, p.Upper)
 }

@@ -8,7 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/perp/perp/internal/box"
 	"github.com/perp/perp/internal/check"
+	"github.com/perp/perp/internal/simd"
 	"github.com/perp/perp/internal/sparse"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
@@ -139,7 +141,8 @@ func (k *Program) objective(x []float64) float64 {
 }
 
 // Gap estimates the relative error in the objective at a point of Problem, where its function is f.
-// That is the sum of each function times the distance that its variable could have to move.
+// That is the sum of each function times the distance that its variable could have to move. It is
+// at least the error of each row in the units of x, since tiny coefficients make any row look satisfied.
 func (k *Program) Gap(x, f []float64) float64 {
 	const rounding, farBound = 1e-13, 1e3
 	p, gap, terms := &k.Problem, 0.0, 0.0
@@ -157,7 +160,13 @@ func (k *Program) Gap(x, f []float64) float64 {
 	for _, m := range []*linalg.CSC{&k.skew, k.quadratic} {
 		m.DoNonZero(func(i, j int, v float64) { terms += math.Abs(v * x[i] * x[j]) })
 	}
-	return max(gap-rounding*terms, 0) / (1 + math.Abs(k.program.Offset+k.sense()*k.objective(x[:len(k.cost)])))
+	gap = max(gap-rounding*terms, 0) / (1 + math.Abs(k.program.Offset+k.sense()*k.objective(x[:len(k.cost)])))
+	for i := len(k.cost); i < len(k.cost)+k.rows; i++ {
+		if _, coefficients := k.skew.Column(i); len(coefficients) > 0 {
+			gap = max(gap, math.Abs(box.MinMap(p.Lower[i], p.Upper[i], x[i], f[i]/min(simd.MaxAbs(coefficients), 1))))
+		}
+	}
+	return gap
 }
 
 // Restate turns a result of Problem into one in x, with multipliers and the objective.

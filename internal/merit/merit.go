@@ -98,6 +98,27 @@ func (m Burmeister) Value(b *box.Box, i int, x, f float64) float64 {
 	return v
 }
 
+// Norm returns that of Φ.
+func (m Burmeister) Norm(b *box.Box, x, f []float64) float64 {
+	if m.Penalty > 0 || m.Stretch > 1 {
+		return Component(m.Value).Norm(b, x, f)
+	}
+	sum, lower, upper := 0.0, b.Lower[:len(x)], b.Upper[:len(x)]
+	for i, v := range f[:len(x)] {
+		if upper[i] < math.MaxFloat64 {
+			v = phi(upper[i]-x[i], -v)
+		}
+		if lower[i] > -math.MaxFloat64 {
+			v = phi(x[i]-lower[i], v)
+		}
+		sum += v * v
+	}
+	if sum > 0x1p-900 && sum < 0x1p900 {
+		return math.Sqrt(sum)
+	}
+	return Component(m.Value).Norm(b, x, f)
+}
+
 // Slopes returns Φ[i] and its derivatives with respect to x[i] and F[i].
 func (m Burmeister) Slopes(b *box.Box, i int, x, f float64) (v, dx, df float64) {
 	l, u, penalty := b.Lower[i], b.Upper[i], m.Penalty

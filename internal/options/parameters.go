@@ -118,6 +118,8 @@ var parameters = []Option{
 		"The multiple of the identity that is first added to the interior method's matrix"},
 	{"interior_corrections", "2", integer(0, 100, func(v *Values) *int { return &v.Interior.Corrections }),
 		"The most centrality corrections in one of its steps"},
+	{"marquardt_floor", "1", number(positive, func(v *Values) *float64 { return &v.Marquardt.Floor }),
+		"The size below which the marquardt method moves a variable by a sum, which may change its sign, and not by a factor"},
 	{"sqp_seed", "gauss-newton", word([]string{"gauss-newton", Identity}, func(v *Values) *string { return &v.SQP.Seed }),
 		"The matrix that the BFGS updates apply to"},
 	{"sqp_memory", "2", integer(0, 1000, func(v *Values) *int { return &v.SQP.Memory }),

@@ -13,7 +13,7 @@ type Values struct {
 	InterruptLimit       int
 
 	MajorLimit, MinorLimit, CumulativeLimit int
-	RestartLimit                            int
+	RestartLimit, Patience                  int
 	Merit                                   string
 	LemkeStart                              string
 	ChenLambda                              float64
@@ -42,12 +42,13 @@ type Values struct {
 		Preconditioner string
 		Restart, Limit int
 	}
-	Strategy Strategy
-	QPCOMP   QPCOMP
-	Trust    Trust
-	Homotopy Homotopy
-	SQP      SQP
-	Interior struct {
+	Strategy  Strategy
+	QPCOMP    QPCOMP
+	Trust     Trust
+	Homotopy  Homotopy
+	SQP       SQP
+	Marquardt struct{ Floor float64 }
+	Interior  struct {
 		Regularization float64
 		Corrections    int
 	}
@@ -100,13 +101,22 @@ var defaults = func() (v Values) {
 	return v
 }()
 
-// Resolve sets v by applying options, which Option.Set has already accepted, to the defaults,
-// which methodDefaults may first change.
-// Turning output off silences every part of the log that is not itself turned on.
+// Resolve sets v to the defaults, which methodDefaults may change, and then applies the options changed.
 func Resolve(v *Values, methodDefaults func(*Values), changed iter.Seq2[string, string]) {
+	Reset(v, methodDefaults)
+	Apply(v, changed)
+}
+
+// Reset sets v to the defaults, which methodDefaults may change.
+func Reset(v *Values, methodDefaults func(*Values)) {
 	if *v = defaults; methodDefaults != nil {
 		methodDefaults(v)
 	}
+}
+
+// Apply applies options that Option.Set has already accepted. Turning output
+// off silences every part of the log that is not itself turned on.
+func Apply(v *Values, changed iter.Seq2[string, string]) {
 	for name, value := range changed {
 		if name == "output" && value == "no" {
 			all := v.Output

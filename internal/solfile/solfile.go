@@ -37,15 +37,17 @@ type Answer struct {
 
 // The codes are those of table 2 in Munson's thesis.
 const (
-	Unexpected      = 500
-	NotSquare       = 504
-	SideConstraints = 505
+	Unexpected = 500
+	NotSquare  = 504
 )
+
+// NotPaired is the status of a model refused for its side constraints.
+const NotPaired mcp.Status = "side_constraints"
 
 var codes = map[mcp.Status]int{
 	mcp.Solved: 0, mcp.Infeasible: 200, mcp.BoundError: 201,
 	mcp.MajorIterationLimit: 400, mcp.MinorIterationLimit: 401, mcp.TimeLimit: 402, mcp.UserInterrupt: 403,
-	mcp.Error: 501, mcp.DomainError: 503, mcp.NoProgress: 510,
+	NotPaired: 505, mcp.Error: 501, mcp.DomainError: 503, mcp.NoProgress: 510,
 }
 
 // Of returns the point x with the outcome of result.
@@ -102,8 +104,16 @@ func Write(w io.Writer, h *Header, a Answer) error {
 	return err
 }
 
-// WriteBinary writes the binary form, in this machine's byte order: records, each between two copies of its length.
-func WriteBinary(w io.Writer, h *Header, a Answer) error {
+// Reply writes the form that the header calls for.
+func Reply(w io.Writer, h *Header, a Answer) error {
+	if h.Binary {
+		return writeBinary(w, h, a)
+	}
+	return Write(w, h, a)
+}
+
+// writeBinary uses this machine's byte order: records, each between two copies of its length.
+func writeBinary(w io.Writer, h *Header, a Answer) error {
 	integers := func(data []byte, values ...int) []byte {
 		for _, v := range values {
 			data = binary.NativeEndian.AppendUint32(data, uint32(v))

@@ -90,3 +90,30 @@ func Name(names []string, stem string, i int) string {
 	}
 	return stem + "[" + strconv.Itoa(i) + "]"
 }
+
+// WithUnitRows sets dst to the square matrix a, with the rows chosen replaced by those of the identity.
+func WithUnitRows(dst, a *linalg.CSC, chosen func(i int) bool) {
+	Begin(dst, a.Rows, a.Cols, len(a.Values)+a.Cols)
+	for j := range a.Cols {
+		rows, values := a.Column(j)
+		for p, i := range rows {
+			if !chosen(int(i)) {
+				Add(dst, i, values[p])
+			}
+		}
+		if chosen(j) {
+			Add(dst, int32(j), 1)
+		}
+		End(dst)
+	}
+}
+
+// ScaleColumns multiplies each column of a by its factor.
+func ScaleColumns(a *linalg.CSC, factors []float64) {
+	for j, factor := range factors {
+		_, values := a.Column(j)
+		for p := range values {
+			values[p] *= factor
+		}
+	}
+}

@@ -11,8 +11,8 @@ type Structure struct {
 	// Monotone says that every 2 x 2 principal block of A + Aᵀ is positive semidefinite,
 	// which it must be if the whole is.
 	Monotone bool
-	// Skew is the share of the entries whose mirror image is their negative.
-	Skew float64
+	// Skew says that some entries have their negative for a mirror image.
+	Skew bool
 	// Side divides the variables in two, so that as a rule such entries join one side to the
 	// other: in optimality conditions, the variables to their multipliers.
 	Side []uint8
@@ -38,8 +38,8 @@ func Inspect(a *linalg.CSC) Structure {
 			sum := math.Abs(values[p]+mirror[i]) - rounding*(1+math.Abs(values[p]))
 			if diagonal[i] < -rounding || (sum > 0 && sum*sum > 4*diagonal[i]*diagonal[j]) {
 				s.Monotone = false
-			} else if sum <= 0 && values[p] != 0 {
-				if s.Skew++; s.Side[i] == unseen {
+			} else if sum <= 0 && values[p]*mirror[i] < 0 {
+				if s.Skew = true; s.Side[i] == unseen {
 					s.Side[i], queue = 1-s.Side[j], append(queue, i)
 				}
 			}
@@ -56,6 +56,5 @@ func Inspect(a *linalg.CSC) Structure {
 			}
 		}
 	}
-	s.Skew /= float64(max(len(a.Values), 1))
 	return s
 }

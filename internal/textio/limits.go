@@ -45,9 +45,8 @@ func (s *Scanner) CheckSize(count int, what string) {
 	}
 }
 
-// CheckDepth fails if an expression is nested too deeply.
-func (s *Scanner) CheckDepth(depth int) {
-	if depth > s.limits.Depth {
-		s.Fail("the expression is nested deeper than the limit of %d (--max-depth, or Limits.Depth)", s.limits.Depth)
-	}
-}
+// DepthLimit returns the deepest that an expression may be nested.
+func (s *Scanner) DepthLimit() int { return s.limits.Depth }
+
+// TooDeep is the format of the error for passing it.
+const TooDeep = "the expression is nested deeper than the limit of %d (--max-depth, or Limits.Depth)"

@@ -3,6 +3,7 @@ package nl
 import (
 	"math"
 
+	"github.com/perp/perp/internal/textio"
 	"github.com/perp/perp/model/internal/expr"
 )
 
@@ -46,14 +47,6 @@ func sum(g *expr.Graph, x []expr.Expr) expr.Expr { return g.Sum(x...) }
 func not(g *expr.Graph, a expr.Expr) expr.Expr   { return g.Apply(expr.Equal, a, zero) }
 func truth(g *expr.Graph, a expr.Expr) expr.Expr { return not(g, not(g, a)) }
 
-func lesser(g *expr.Graph, a, b expr.Expr) expr.Expr {
-	return g.Apply(expr.If, g.Apply(expr.Less, b, a), b, a)
-}
-
-func greater(g *expr.Graph, a, b expr.Expr) expr.Expr {
-	return g.Apply(expr.If, g.Apply(expr.Less, a, b), b, a)
-}
-
 var operators = [...]operator{
 	0:  {2, sum},
 	1:  infix((*expr.Graph).Sub),
@@ -61,9 +54,9 @@ var operators = [...]operator{
 	3:  direct(2, expr.Div),
 	4:  direct(2, expr.Mod),
 	5:  direct(2, expr.Pow),
-	6:  infix(func(g *expr.Graph, a, b expr.Expr) expr.Expr { return greater(g, g.Sub(a, b), zero) }),
-	11: fold(lesser),
-	12: fold(greater),
+	6:  infix(func(g *expr.Graph, a, b expr.Expr) expr.Expr { return g.Max(g.Sub(a, b), zero) }),
+	11: fold((*expr.Graph).Min),
+	12: fold((*expr.Graph).Max),
 	13: direct(1, expr.Floor),
 	14: direct(1, expr.Ceil),
 	15: direct(1, expr.Abs),
@@ -98,14 +91,9 @@ var operators = [...]operator{
 	54: {counted, sum},
 	55: infix(func(g *expr.Graph, a, b expr.Expr) expr.Expr { return g.Apply(expr.Trunc, g.Apply(expr.Div, a, b)) }),
 	79: direct(1, expr.Logistic),
-	80: infix(signedPower),
+	80: infix((*expr.Graph).SignedPower),
 
 	piecewise: {counted, piecewiseLinear},
-}
-
-func signedPower(g *expr.Graph, a, b expr.Expr) expr.Expr {
-	size := g.Apply(expr.Pow, g.Apply(expr.Abs, a), b)
-	return g.Apply(expr.If, g.Apply(expr.Less, a, zero), size.Times(-1), size)
 }
 
 // piecewiseLinear takes slopes and breakpoints in turn, then the argument. The
@@ -114,7 +102,7 @@ func piecewiseLinear(g *expr.Graph, x []expr.Expr) expr.Expr {
 	arg := x[len(x)-1]
 	terms := []expr.Expr{g.Mul(x[0], arg)}
 	for k := 1; k+1 < len(x); k += 2 {
-		past := g.Sub(greater(g, arg, x[k]), greater(g, zero, x[k]))
+		past := g.Sub(g.Max(arg, x[k]), g.Max(zero, x[k]))
 		terms = append(terms, g.Mul(g.Sub(x[k+1], x[k-1]), past))
 	}
 	return g.Sum(terms...)
@@ -168,7 +156,9 @@ func (p *parser) openOperator() {
 		}
 	}
 	p.frames = append(p.frames, frame{uint8(code), len(p.operands), len(p.operands) + arity})
-	p.CheckDepth(len(p.frames))
+	if limit := p.DepthLimit(); len(p.frames) > limit {
+		p.fail(textio.TooDeep, limit)
+	}
 }
 
 func (p *parser) leaf(key byte) expr.Expr {

@@ -11,7 +11,11 @@ import (
 	"io"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/solfile"
+	"github.com/perp/perp/internal/sparse"
 	"github.com/perp/perp/internal/textio"
 	"github.com/perp/perp/mcp"
 	"github.com/perp/perp/model"
@@ -68,47 +72,45 @@ func read(in *textio.Scanner, path string, open func(string) *textio.Scanner) (*
 // several can be solved at once. The file's variables come first, in its order.
 // Any others carry side constraints.
 func (m *Model) Problem() *mcp.Problem {
-	vars, n := m.header.vars, len(m.lower)
-	pattern, entries := *m.tape.Pattern, len(m.tape.Constant)
-	pattern.Cols, pattern.ColPtr, pattern.RowIdx = n, slices.Clone(pattern.ColPtr), slices.Clone(pattern.RowIdx)
-	p := &mcp.Problem{
-		Size: n, Lower: slices.Clone(m.lower), Upper: slices.Clone(m.upper), Start: slices.Clone(m.start),
-		Pattern: &pattern, Constant: slices.Clone(m.tape.Constant),
-		VarNames: slices.Clone(m.varNames), RowNames: make([]string, n),
-	}
+	p := m.tape.Problem(m.lower, m.upper, m.start)
+	p.VarNames, p.RowNames = slices.Clone(m.varNames), make([]string, p.Size)
 	for j, i := range m.source {
 		if i == unpaired {
 			p.RowNames[j] = "(none for " + m.varNames[j] + ")"
 		} else {
 			p.RowNames[j] = m.rowNames[i]
 		}
-		if j >= vars {
-			pattern.RowIdx, pattern.ColPtr = append(pattern.RowIdx, int32(j)), append(pattern.ColPtr, int32(len(pattern.RowIdx)+1))
-			p.Constant, p.VarNames = append(p.Constant, true), append(p.VarNames, "(side of "+m.rowNames[i]+")")
-		}
 	}
-	evaluator := m.tape.NewEvaluator()
-	p.Func = func(f, x []float64) error {
-		evaluator.Func(f, x[:vars])
-		for j := vars; j < n; j++ {
-			f[j] -= x[j]
-		}
-		return nil
-	}
-	p.Range = func(low, high, lower, upper []float64) {
-		m.tape.Range(low, high, lower, upper)
-		for j := vars; j < n; j++ {
-			low[j], high[j] = low[j]-upper[j], high[j]-lower[j]
-		}
-	}
-	p.Jacobian = func(values, x []float64) error {
-		evaluator.Jacobian(values, x[:vars])
-		for k := entries; k < len(values); k++ {
-			values[k] = -1
-		}
-		return nil
+	if p.Size > m.header.vars {
+		m.addSides(p)
 	}
 	return p
+}
+
+// addSides subtracts each side constraint's variable from its function.
+func (m *Model) addSides(p *mcp.Problem) {
+	vars, pattern, entries := m.header.vars, p.Pattern, len(p.Constant)
+	pattern.Cols = p.Size
+	for j := vars; j < p.Size; j++ {
+		pattern.RowIdx = append(pattern.RowIdx, int32(j))
+		sparse.End(pattern)
+		p.Constant, p.VarNames = append(p.Constant, true), append(p.VarNames, "(side of "+p.RowNames[j]+")")
+	}
+	tape := *p
+	p.Func = func(f, x []float64) error {
+		err := tape.Func(f, x[:vars])
+		floats.Sub(f[vars:], x[vars:])
+		return err
+	}
+	p.Range = func(low, high, lower, upper []float64) {
+		tape.Range(low, high, lower, upper)
+		floats.Sub(low[vars:], upper[vars:])
+		floats.Sub(high[vars:], lower[vars:])
+	}
+	p.Jacobian = func(values, x []float64) error {
+		buf.Filled(values[entries:], len(values)-entries, -1)
+		return tape.Jacobian(values, x[:vars])
+	}
 }
 
 // SideConstraints names the constraints that are no part of a complementary pair: plain
@@ -149,9 +151,18 @@ func (m *Model) Values(result *mcp.Result) (variables, constraints []float64, er
 
 // WriteSol writes a result of Problem, solved or not, as a text .sol file.
 func (m *Model) WriteSol(w io.Writer, result *mcp.Result) error {
+	return m.write(w, result, solfile.Write)
+}
+
+// WriteReply is WriteSol in the form that the model's writer expects: binary for a binary .nl file.
+func (m *Model) WriteReply(w io.Writer, result *mcp.Result) error {
+	return m.write(w, result, solfile.Reply)
+}
+
+func (m *Model) write(w io.Writer, result *mcp.Result, write func(io.Writer, *solfile.Header, solfile.Answer) error) error {
 	x, _, err := m.Values(result)
 	if err != nil {
 		return err
 	}
-	return solfile.Write(w, &m.header.Header, solfile.Of(result, x))
+	return write(w, &m.header.Header, solfile.Of(result, x))
 }

@@ -9,7 +9,13 @@ import (
 
 const (
 	// A product is corrected if it is further than spread times from its target.
-	spread                                  = 10
+	spread = 10
+	// accuracy is the error allowed in a step, as a share of the one that it is to remove.
+	accuracy = 0.01
+	// A step goes between these shares of the way to the nearest bound, further as μ falls faster.
+	leastShare, mostShare = 0.99, 0.9999
+	shortPredictor        = 0.1
+
 	leastRegularization, mostRegularization = 1e-16, 1e6
 	// centring is the share of μ that a step without corrections aims for.
 	centring = 0.5
@@ -67,7 +73,7 @@ func (d *driver) solve(step *direction) (solved bool, err error) {
 // bends the step further from Newton's, so it is moved toward where those two errors are equal.
 func (d *driver) predict() (found bool, err error) {
 	clear(d.step.target)
-	wanted := 1e-2 * max(simd.MaxAbs(d.infeasibility(&d.current, 0)), min(d.mu(&d.step, 0), d.current.Residual))
+	wanted := accuracy * max(simd.MaxAbs(d.infeasibility(&d.current, 0)), min(d.mu(&d.step, 0), d.current.Residual))
 	for ; d.regularization < mostRegularization; d.regularization *= 30 {
 		clear(d.diagonal)
 		for _, b := range d.bounds {
@@ -85,7 +91,7 @@ func (d *driver) predict() (found bool, err error) {
 		}
 		rounding, bending := d.solveError(), d.regularization*simd.MaxAbs(d.step.x)
 		if rounding <= max(wanted, bending) {
-			if bending > wanted*0.1 && bending > 10*rounding {
+			if bending > wanted/10 && bending > 10*rounding {
 				d.regularization = max(d.regularization/10, leastRegularization)
 			}
 			return true, nil
@@ -113,7 +119,7 @@ func (d *driver) correct() (longest float64, err error) {
 	}
 	sigma := math.Pow(d.mu(&d.step, predicted)/mu, 3)
 	goal, weight := min(max(sigma, 1e-6), 1)*mu, 1.0
-	if predicted < 0.1 {
+	if predicted < shortPredictor {
 		weight = predicted // the second-order term is for a full step, which is far out of reach
 	}
 	for k, b := range d.bounds {
@@ -139,7 +145,7 @@ func (d *driver) correct() (longest float64, err error) {
 		}
 		d.step, d.spare, longest = d.spare, d.step, further
 	}
-	return min(1, longest*min(max(0.99, 1-10*sigma), 0.9999)), nil
+	return min(1, longest*min(max(leastShare, 1-10*sigma), mostShare)), nil
 }
 
 // centre sets a plain Newton step toward the path, and returns its longest length.

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// The active set is guessed once the predictor can go this far.
-	trustedReach = 0.5
+	// The active set is guessed once the predictor can go this far, or the residual is this small.
+	trustedReach, smallResidual = 0.5, 1e-3
 	// finishSteps bounds the steps on one guess.
 	finishSteps = 12
 	// margin is the share of the tolerance that a finish aims for, which leaves room for postsolve.
@@ -29,7 +29,7 @@ type finisher struct {
 // force, and solves the other rows. The factors in hand serve: their diagonal is huge where a
 // variable is held, and elsewhere steers a degenerate problem's step away from the bounds (Ye, 1992).
 func (d *driver) tryFinish() (done bool, err error) {
-	if d.reach(&d.step) < trustedReach && !d.Solves(d.Best()) && d.current.Residual > 1e-3 {
+	if d.reach(&d.step) < trustedReach && !d.Solves(d.Best()) && d.current.Residual > smallResidual {
 		return false, nil
 	}
 	p := &d.trial

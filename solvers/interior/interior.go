@@ -153,7 +153,7 @@ func (d *driver) correctAndSearch(merit float64) (length float64, err error) {
 	if d.Linear {
 		return d.search(longest, shortestStep*longest, math.Inf(1)), nil
 	}
-	if length = d.search(longest, longest/10, 1*merit); length > 0 {
+	if length = d.search(longest, longest/10, merit); length > 0 {
 		return length, nil
 	}
 	if longest, err = d.centre(); err != nil {

@@ -15,6 +15,15 @@ const (
 	boxShare = 0.25
 )
 
+const (
+	// freeWeight holds a free variable near its start in the first estimate.
+	freeWeight = 1e-4
+	// worstShare is how much the most negative estimate adds to a shift.
+	worstShare = 0.1
+	// A force is raised, by up to mostRaise times, until its product is leastProduct of the mean.
+	leastProduct, mostRaise = 0.01, 1e3
+)
+
 // start chooses the first point and forces, and reports whether F is defined there.
 func (d *driver) start() (bool, error) {
 	x := d.current.X
@@ -44,9 +53,9 @@ func (d *driver) start() (bool, error) {
 	for k, b := range d.bounds {
 		d.bounds[k].s, d.bounds[k].z = max(d.slack(b, x[b.j]), 1e-12), max(force(b), 0)+shifts[d.structure.Side[b.j]]
 	}
-	least := 0.01 * d.mu(&d.step, 0)
+	least := leastProduct * d.mu(&d.step, 0)
 	for k, b := range d.bounds {
-		d.bounds[k].z = max(b.z, min(least/b.s, 1e3*b.z))
+		d.bounds[k].z = max(b.z, min(least/b.s, mostRaise*b.z))
 	}
 	return true, nil
 }
@@ -62,7 +71,7 @@ func (d *driver) slack(b bound, x float64) float64 {
 func (d *driver) estimate(x []float64) error {
 	for j := range x {
 		if d.diagonal[j], d.work[j] = 1, -d.Start.F[j]; d.Free(j) {
-			d.diagonal[j] = 1e-4
+			d.diagonal[j] = freeWeight
 		} else if d.Lower[j] == d.Upper[j] {
 			d.work[j] = 0
 		}
@@ -79,18 +88,18 @@ func (d *driver) estimate(x []float64) error {
 }
 
 // shifts returns, for each side, how far from zero the slacks or the forces should start, given
-// their estimates: beyond the most negative, and on the scale of the rest.
+// their estimates: on the scale of those, and further if some are very negative.
 func (d *driver) shifts(estimate func(bound) float64) (shift [2]float64) {
 	var worst, total, count [2]float64
-	for k, b := range d.bounds {
+	for _, b := range d.bounds {
 		v, side := estimate(b), d.structure.Side[b.j]
-		if k+1 < len(d.bounds) && d.bounds[k+1].j == b.j || k > 0 && d.bounds[k-1].j == b.j {
+		if d.Upper[b.j]-d.Lower[b.j] < math.MaxFloat64 {
 			v = min(v, 0) // the far one of two bounds says nothing of the scale
 		}
 		worst[side], total[side], count[side] = max(worst[side], -v), total[side]+math.Abs(v), count[side]+1
 	}
 	for side := range shift {
-		shift[side] = max(0.1*worst[side]+total[side]/max(count[side], 1), 1)
+		shift[side] = max(worstShare*worst[side]+total[side]/max(count[side], 1), 1)
 	}
 	return shift
 }

@@ -1,6 +1,7 @@
 package path
 
 import (
+	"github.com/perp/perp/internal/backend"
 	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/pivot"
 	"github.com/perp/perp/solvers/internal/newton"
@@ -16,6 +17,12 @@ func (d *driver) solveLinearized() (pivot.Status, error) {
 	}
 	if d.opt.LemkeStart == options.Always || (d.opt.LemkeStart == options.First && d.iterations == 1) {
 		return d.pivotFrom(pivot.Ray, true)
+	}
+	if d.settled && d.opt.NMS.Search == options.Line && d.N < backend.LargeOrder {
+		if found, err := d.crash.Shortcut(d.target, d.proximal); err != nil || found {
+			d.failures = 0
+			return pivot.Solved, err
+		}
 	}
 	status, err := d.pivotFrom(pivot.Regular, true)
 	if err != nil || status == pivot.Solved {
@@ -44,6 +51,7 @@ func (d *driver) pivotFrom(start pivot.Start, keepFailure bool) (pivot.Status, e
 	if result.Status == pivot.Infeasible && d.Linear && d.proximal == 0 {
 		return 0, newton.Infeasible(d.Run, result.Certificate)
 	}
+	d.settled = result.Status == pivot.Solved && result.Pivots <= 1 && len(result.Dependent) == 0
 	if keepFailure || result.Status == pivot.Solved {
 		d.remaining = result.Remaining
 		copy(d.target, point)

@@ -26,7 +26,7 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Re
 	return drive.Solve(ctx, p, settings, method)
 }
 
-var method = drive.Register(&drive.Method{Name: mcp.MethodPATH, NeedsEntries: true, Iterate: perturb.Offer(iterate, nil)})
+var method = drive.Register(&drive.Method{Name: mcp.MethodPATH, NeedsEntries: true, Iterate: perturb.Offer(iterate, nil), NewWarm: newWarm})
 
 type driver struct {
 	*drive.Run
@@ -38,6 +38,7 @@ type driver struct {
 
 	crash      crash.Crash
 	josephy    newton.Josephy
+	settled    bool    // whether the last step kept its active set
 	iterations int     // in this attempt
 	failures   int     // regular starts that have failed in a row
 	remaining  float64 // the share of its residual that the last subproblem left
@@ -55,7 +56,7 @@ func (d *driver) attempt() error {
 	if err == nil && d.Stats.Factorizations == before && !d.Solves(d.current) {
 		err = d.crash.Probe()
 	}
-	if d.proximal = d.crash.Proximal; err != nil || d.Solves(d.current) {
+	if d.proximal, d.settled = d.crash.Proximal, d.crash.Settled; err != nil || d.Solves(d.current) {
 		return err
 	}
 	return d.Phase(drive.Major, d.iterateMajors)

@@ -227,3 +227,15 @@ func (g *Graph) eachOperand(id int32, visit func(operand int32)) {
 		visit(n.c)
 	}
 }
+
+// Min returns the lesser of a and b, or in a tie a.
+func (g *Graph) Min(a, b Expr) Expr { return g.Apply(If, g.Apply(Less, b, a), b, a) }
+
+// Max returns the greater of a and b, or in a tie a.
+func (g *Graph) Max(a, b Expr) Expr { return g.Apply(If, g.Apply(Less, a, b), b, a) }
+
+// SignedPower returns |a|^b with the sign of a.
+func (g *Graph) SignedPower(a, b Expr) Expr {
+	size := g.Apply(Pow, g.Apply(Abs, a), b)
+	return g.Apply(If, g.Apply(Less, a, Expr{}), size.Times(-1), size)
+}

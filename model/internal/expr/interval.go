@@ -103,7 +103,7 @@ func (op Op) span(a, b, c interval) interval {
 		return a.times(b.reciprocal())
 	case Pow:
 		return a.power(b)
-	case Exp, Sinh, Tanh, Atan, Asinh, Logistic, Floor, Ceil, Trunc:
+	case Exp, Sinh, Tanh, Atan, Asinh, Logistic, Erf, Floor, Ceil, Trunc:
 		return a.through(unary[op], -inf, inf)
 	case Log, Sqrt:
 		return a.through(unary[op], 0, inf)

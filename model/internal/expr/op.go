@@ -36,6 +36,7 @@ const (
 	Atanh
 	Atan2
 	Logistic
+	Erf
 	Abs
 	Floor
 	Ceil
@@ -53,7 +54,7 @@ var unary = [If + 1]func(float64) float64{
 	Sinh: math.Sinh, Cosh: math.Cosh, Tanh: math.Tanh,
 	Asin: math.Asin, Acos: math.Acos, Atan: math.Atan,
 	Asinh: math.Asinh, Acosh: math.Acosh, Atanh: math.Atanh,
-	Abs: math.Abs, Floor: math.Floor, Ceil: math.Ceil, Trunc: math.Trunc,
+	Erf: math.Erf, Abs: math.Abs, Floor: math.Floor, Ceil: math.Ceil, Trunc: math.Trunc,
 	Logistic: func(a float64) float64 { return 1 / (1 + math.Exp(-a)) },
 	sign:     func(a float64) float64 { return choose(a < 0, -1, 1) },
 }

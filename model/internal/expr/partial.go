@@ -1,5 +1,7 @@
 package expr
 
+import "math"
+
 // eachPartial visits the operands of node id that vary, each with the derivative
 // of the node with respect to it.
 func (g *Graph) eachPartial(id int32, visit func(operand int32, partial Expr)) {
@@ -88,6 +90,8 @@ func (g *Graph) slope(op Op, v, a Expr) Expr {
 		return g.reciprocal(belowOne(a))
 	case Logistic:
 		return g.Mul(v, g.Apply(Logistic, a.Times(-1)))
+	case Erf:
+		return g.Apply(Exp, g.Mul(a, a).Times(-1)).Times(2 / math.SqrtPi)
 	case Abs:
 		return g.Apply(sign, a)
 	default:

@@ -28,6 +28,8 @@ const (
 type Crash struct {
 	// Proximal is the term that singular matrices have called for.
 	Proximal newton.Proximal
+	// Settled says that the last step left the active set as it was.
+	Settled bool
 
 	run      *drive.Run
 	search   *search.Watchdog
@@ -41,10 +43,15 @@ type Crash struct {
 func (c *Crash) Run(s *search.Watchdog) error {
 	c.run, c.search, c.options = s.Run, s, &s.Options
 	r, o := c.run, &s.Options.Crash
-	c.Proximal = newton.Proximal(s.Options.Proximal)
+	c.Proximal, c.Settled = newton.Proximal(s.Options.Proximal), false
 	s.Use(o.Merit, s.Options.ChenLambda)
 	s.Measure(&s.Current)
 	mesh := !r.MatrixFree && r.N >= backend.LargeOrder && backend.IsMesh(&r.J)
+	defer func() {
+		if !r.Solves(&s.Current) {
+			r.Linearize(s.Current.X) // a search that failed may have left another Jacobian, or none
+		}
+	}()
 	return r.Phase(drive.Crash, func() error {
 		switch {
 		case o.Method == options.None || r.N < o.MinDimension:
@@ -115,8 +122,12 @@ func (c *Crash) projectedNewton(mesh bool) error {
 		}
 		c.advance(length)
 		c.Proximal.Shrink(proximalShrink, s.Current.Merit)
+		if r.Solves(&s.Current) {
+			break
+		}
 		// A step that was inexact leaves more to do on the same active set.
-		if r.Solves(&s.Current) || (c.partition(mesh) < o.ChangeLimit && !mesh && !c.reduced.Inexact()) {
+		if changes := c.partition(mesh); changes < o.ChangeLimit && !mesh && !c.reduced.Inexact() {
+			c.Settled = changes == 0
 			break
 		}
 	}
@@ -133,15 +144,7 @@ func (c *Crash) partition(spread bool) int {
 func (c *Crash) newtonPoint() (found bool, err error) {
 	p := &c.search.Current
 	for range 4 {
-		singular, err := c.reduced.Factor(c.run, newton.Diagonal{Shift: float64(c.Proximal)})
-		if err == nil && !singular {
-			c.target = buf.Resize(c.target, c.run.N)
-			for i, f := range p.F {
-				if c.target[i] = -f; c.releaser.held[i] {
-					c.target[i] = 0
-				}
-			}
-			found, err = c.reduced.Solve(c.run, c.target, p)
+		if found, err = c.step(); found {
 			floats.Add(c.target, p.X)
 		}
 		if err != nil || found || !c.options.Crash.Perturb {
@@ -150,4 +153,38 @@ func (c *Crash) newtonPoint() (found bool, err error) {
 		c.Proximal.Raise(p.Merit)
 	}
 	return false, nil
+}
+
+// step sets the target to Newton's step in the variables that are not held.
+func (c *Crash) step() (found bool, err error) {
+	if singular, err := c.reduced.Factor(c.run, newton.Diagonal{Shift: float64(c.Proximal)}); err != nil || singular {
+		return false, err
+	}
+	p := &c.search.Current
+	c.target = buf.Resize(c.target, c.run.N)
+	for i, f := range p.F {
+		if c.target[i] = -f; c.releaser.held[i] {
+			c.target[i] = 0
+		}
+	}
+	return c.reduced.Solve(c.run, c.target, p)
+}
+
+// Shortcut sets target to the solution of the linearized problem, if one Newton step on the present
+// active set is that. Pivoting would reach the same point, after more set-up than the step takes.
+func (c *Crash) Shortcut(target []float64, proximal newton.Proximal) (found bool, err error) {
+	r, p := c.run, &c.search.Current
+	c.Proximal = proximal
+	c.partition(false)
+	if found, err = c.step(); !found || c.reduced.Inexact() {
+		return false, err
+	}
+	r.J.MulVecTo(target, false, c.target)
+	for i, x := range p.X {
+		f := p.F[i] + target[i]
+		if target[i] = x + c.target[i]; target[i] != r.Clamp(i, target[i]) || (c.releaser.held[i] && r.MinMap(i, x, f) != 0) {
+			return false, nil
+		}
+	}
+	return true, nil
 }

@@ -40,7 +40,10 @@ func solve(r *drive.Run, solver linalg.LinearSolver, v []float64, tolerance floa
 		iterative.SetTolerance(tolerance)
 	}
 	stats, err := solver.Solve(r.Ctx, v, false, v)
-	if r.Stats.LinearIterations += stats.Iterations; errors.Is(err, linalg.ErrNotConverged) {
+	if stats.Stop != "" {
+		r.Stats.LinearIterations += stats.Iterations
+	}
+	if errors.Is(err, linalg.ErrNotConverged) {
 		// Rounding may keep a good step from a tight tolerance.
 		return stats.Residual > 0 && stats.Residual <= 1e-6, nil
 	}

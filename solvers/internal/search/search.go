@@ -37,7 +37,7 @@ func (s *Searcher) Use(name string, chenLambda float64) {
 }
 
 func (s *Searcher) smoothMerit(p *drive.Point) float64 {
-	return merit.Component(s.Phi.Value).Norm(&s.Run.Box, p.X, p.F)
+	return s.Phi.Norm(&s.Run.Box, p.X, p.F)
 }
 
 // Measure sets p.Merit.

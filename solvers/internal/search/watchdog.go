@@ -17,11 +17,12 @@ const (
 	firstRadius  = 10
 	radiusShrink = 0.9
 
-	// An attempt stalls when patience iterations fail to bring its best merit
-	// down to the share littleProgress.
-	patience       = 50
+	// An attempt stalls when stall_limit iterations fail to bring its best merit down to this share.
 	littleProgress = 0.9
 )
+
+// Stuck is the reason given when a method stalls for good.
+const Stuck = "no step makes progress: the point may be a local minimum of the error, or there may be no solution"
 
 // ErrStalled ends an attempt that a restart may follow.
 var ErrStalled = errors.New("stalled")
@@ -68,7 +69,7 @@ func (w *Watchdog) Attempts(r *drive.Run, attempt func() error, change func(rest
 		case r.Ctx.Err() != nil:
 			return r.Ctx.Err()
 		case r.Stats.Restarts >= r.Options.RestartLimit:
-			return drive.Stopf(mcp.NoProgress, "no step makes progress, after %d restarts: the point may be a local minimum of the error, or there may be no solution", r.Stats.Restarts)
+			return drive.Stopf(mcp.NoProgress, "%s", Stuck)
 		}
 		r.Stats.Restarts++
 		w.Options = r.Options
@@ -175,5 +176,5 @@ func (w *Watchdog) Stalled() bool {
 	if w.sinceMilestone++; w.best.Merit < littleProgress*w.milestone {
 		w.milestone, w.sinceMilestone = w.best.Merit, 0
 	}
-	return w.sinceMilestone >= patience && !w.Run.Solves(&w.Current)
+	return w.sinceMilestone >= w.Options.Patience && !w.Run.Solves(&w.Current)
 }

@@ -1,0 +1,97 @@
+// Package gms reads complementarity models in scalar GAMS, as GAMS CONVERT writes it,
+// and writes their solutions as a listing. docs/gams.md lists what is supported.
+package gms
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/perp/perp/internal/textio"
+	"github.com/perp/perp/mcp"
+	"github.com/perp/perp/model"
+	"github.com/perp/perp/model/internal/expr"
+)
+
+// Model is a compiled file. It never changes, and is safe for concurrent use.
+type Model struct {
+	name      string
+	variables []variable
+	equations []equation
+	kept      []int // the variables of the problem
+	// tape is the problem's function, and everything has each equation in each variable.
+	tape, everything *expr.Tape
+	warnings         []string
+}
+
+// ReadFile reads the model in a file. Nil limits give the defaults.
+func ReadFile(path string, limits *model.Limits) (*Model, error) {
+	return read(textio.Open(path, (*textio.Limits)(limits)), path)
+}
+
+// Read reads a model from r. Errors start with filename and the line.
+func Read(r io.Reader, filename string, limits *model.Limits) (*Model, error) {
+	return read(textio.Read(r, filename, (*textio.Limits)(limits)), filename)
+}
+
+func read(in *textio.Scanner, filename string) (*Model, error) {
+	p := &parser{
+		cursor: cursor{Scanner: in, tokens: tokens(in)}, Model: &Model{},
+		variableNumbers: map[string]int{}, equationNumbers: map[string]int{}, models: map[string]int{},
+	}
+	if in.Err == nil {
+		p.parse()
+	}
+	if in.Err == nil {
+		if err := p.generate(); err != nil && in.Err == nil {
+			return nil, fmt.Errorf("%s: %w", filename, err)
+		}
+	}
+	if in.Err != nil {
+		return nil, in.Err
+	}
+	return p.Model, nil
+}
+
+// Problem returns the model as a problem with a workspace of its own. As in GAMS, it leaves
+// out the variables that are fixed or in no equation, and the equations matched with them.
+func (m *Model) Problem() *mcp.Problem {
+	p := m.tape.Problem(nil, nil, nil)
+	for _, j := range m.kept {
+		v := &m.variables[j]
+		p.Lower, p.Upper, p.Start = append(p.Lower, v.lower), append(p.Upper, v.upper), append(p.Start, v.level)
+		p.VarNames, p.RowNames = append(p.VarNames, v.name), append(p.RowNames, m.equations[v.equation].name)
+	}
+	return p
+}
+
+// Warnings lists the statements that perp does not obey.
+func (m *Model) Warnings() []string { return slices.Clone(m.warnings) }
+
+// Names returns the names of the file's variables and equations, in the order of their declarations.
+func (m *Model) Names() (variables, equations []string) {
+	for _, v := range m.variables {
+		variables = append(variables, v.name)
+	}
+	for _, q := range m.equations {
+		equations = append(equations, q.name)
+	}
+	return variables, equations
+}
+
+// Values restates a result of Problem in that order: the variables, and each equation's
+// left side less its right. An equation that is not in the model has 0.
+func (m *Model) Values(result *mcp.Result) (variables, equations []float64, err error) {
+	if result == nil || len(result.X) != len(m.kept) {
+		return nil, nil, errors.New("gms: the result is not one of this model's Problem")
+	}
+	variables, equations = make([]float64, len(m.variables)), make([]float64, len(m.equations))
+	for j, v := range m.variables {
+		if variables[j] = v.level; v.place != none {
+			variables[j] = result.X[v.place]
+		}
+	}
+	m.everything.NewEvaluator().Func(equations, variables)
+	return variables, equations, nil
+}

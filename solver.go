@@ -1,0 +1,117 @@
+package perp
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/perp/perp/internal/drive"
+	"github.com/perp/perp/internal/pattern"
+	"github.com/perp/perp/mcp"
+)
+
+// maxWarmSize is the size from which a basis costs more to factor than a solve without one.
+const maxWarmSize = 50000
+
+// Solver solves one problem again and again as its data change: its bounds, and whatever
+// its functions read. A value serves one goroutine.
+//
+// Each solve starts from the last solution. Under the methods auto, path and lemke it first tries
+// full Newton steps from the last basis, with the last factors if the Jacobian is unchanged. When
+// those succeed on a linear problem, nothing is allocated. Otherwise it goes on as Solve does.
+type Solver struct {
+	problem  *mcp.Problem
+	settings mcp.Settings
+	method   *drive.Method
+
+	posed   mcp.Problem // the problem, from the last solution
+	size    int
+	pattern pattern.Pattern
+	kept    *drive.Kept
+	warm    drive.Iterate
+	// last is the last solution, and current says that the last solve found it.
+	last    []float64
+	current bool
+}
+
+// NewSolver returns a solver that refers to p, and has a copy of the settings.
+func NewSolver(p *mcp.Problem, settings *mcp.Settings) (*Solver, error) {
+	s := &Solver{problem: p}
+	if settings != nil {
+		s.settings = *settings
+	}
+	var err error
+	if s.method, err = methodOf(settings); err != nil {
+		return nil, err
+	}
+	if err := s.prepare(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// prepare checks the problem, and starts over if its shape has changed.
+func (s *Solver) prepare() (err error) {
+	p := s.problem
+	if err := p.Validate(); err != nil {
+		return err
+	}
+	var shape pattern.Pattern
+	if p.Pattern != nil {
+		shape = pattern.Of(p.Pattern)
+	}
+	if s.kept != nil && p.Size == s.size && s.pattern.Equal(shape) && (p.Jacobian == nil) == (s.posed.Jacobian == nil) {
+		return nil
+	}
+	s.Reset()
+	s.pattern.Copy(shape)
+	pivoting := drive.Lookup(mcp.MethodPATH)
+	s.size, s.posed, s.warm = p.Size, *p, nil
+	if name := s.method.Name; (name == mcp.MethodAuto || name == mcp.MethodPATH || name == mcp.MethodLemke) && (p.Jacobian != nil || p.JacobianProduct == nil) && p.Size < maxWarmSize {
+		s.warm = pivoting.NewWarm()
+		s.kept, err = drive.Keep(p, &s.settings, pivoting)
+	} else {
+		s.kept, err = drive.Keep(p, &s.settings, s.method)
+	}
+	return err
+}
+
+// Reset makes the next solve begin at the problem's Start.
+func (s *Solver) Reset() { s.last, s.current = nil, false }
+
+// Solve is the function Solve for the problem as it now stands. The result is valid until the next use of s.
+func (s *Solver) Solve(ctx context.Context) (result *mcp.Result, err error) {
+	if s.problem == nil {
+		return nil, errors.New("a Solver must come from NewSolver")
+	}
+	s.current = false
+	if err := s.prepare(); err != nil {
+		return nil, err
+	}
+	began := time.Now()
+	if s.posed = *s.problem; s.last != nil {
+		if s.posed.Start = s.last; s.warm != nil {
+			result = s.kept.Solve(ctx, &s.posed, s.warm)
+		}
+	}
+	if result == nil {
+		result, err = s.solveCold(ctx, began)
+	}
+	if err == nil && s.last != nil && (result.Status == mcp.NoProgress || result.Status == mcp.DomainError) {
+		s.posed.Start = s.problem.Start
+		result, err = s.solveCold(ctx, began)
+	}
+	if s.current = err == nil && result.Status == mcp.Solved; s.current {
+		s.last = append(s.last[:0], result.X...)
+	}
+	return result, err
+}
+
+// solveCold has what is left of the time limit.
+func (s *Solver) solveCold(ctx context.Context, began time.Time) (*mcp.Result, error) {
+	settings := s.settings
+	if settings.TimeLimit > 0 {
+		settings.TimeLimit = max(settings.TimeLimit-time.Since(began), 1)
+	}
+	return drive.Solve(ctx, &s.posed, &settings, s.method)
+}

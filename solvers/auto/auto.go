@@ -1,0 +1,137 @@
+// Package auto is the default method. It begins with the cheapest method likely to work,
+// and after a stall hands over to others that fail differently. docs/auto.md lists them.
+//
+// Every stage is an ordinary method with ordinary options, which the result names, so
+// a user can go straight to the one that succeeded.
+package auto
+
+import (
+	"context"
+	"strings"
+
+	"github.com/perp/perp/internal/drive"
+	"github.com/perp/perp/internal/options"
+	"github.com/perp/perp/mcp"
+
+	// Each of these registers its method.
+	_ "github.com/perp/perp/solvers/filtertr"
+	_ "github.com/perp/perp/solvers/homotopy"
+	_ "github.com/perp/perp/solvers/interior"
+	_ "github.com/perp/perp/solvers/marquardt"
+	_ "github.com/perp/perp/solvers/path"
+	_ "github.com/perp/perp/solvers/semi"
+)
+
+// Solve is perp.Solve with this method, whatever settings.Method says.
+func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Result, error) {
+	return drive.Solve(ctx, p, settings, method)
+}
+
+var method = drive.Register(&drive.Method{Name: mcp.MethodAuto, Delegates: true, Accepts: accepts, Iterate: iterate})
+
+// accepts asks semi about a problem without entries, since no other method can take one.
+func accepts(r *drive.Run) error {
+	if !r.MatrixFree {
+		return nil
+	}
+	defer func(own options.Values) { r.Options = own }(r.Options)
+	semi := drive.Lookup(mcp.MethodSEMI)
+	r.Become(semi, func(*options.Values) {}, "")
+	return semi.Accepts(r)
+}
+
+const (
+	// patience is how many iterations without real progress end a stage.
+	patience = 25
+	// A stage may pivot pivotsPerVariable times for each variable, and extraPivots more.
+	pivotsPerVariable, extraPivots = 20, 1000
+	// A stage that brings the least residual below near, and to nearShare of what it was, is followed by a polish.
+	near, nearShare = 1e-2, 0.1
+)
+
+// plan is the state of one run through the stages.
+type plan struct {
+	*drive.Run
+	// majors and pivots are what the user's limits leave, or options.Auto.
+	majors, pivots int
+	stages         int
+	given          drive.Point // the start, once a stage has failed
+}
+
+func iterate(r *drive.Run) error {
+	p := plan{Run: r, majors: r.Options.MajorLimit, pivots: r.Options.CumulativeLimit}
+	defer func(own options.Values) { r.Options = own }(r.Options)
+	firstErr := p.run(first(r))
+	if p.over(firstErr) || r.Separable() {
+		return firstErr
+	}
+	p.given = r.NewPoint()
+	p.given.Set(&r.Start)
+	polished := r.Start.Residual
+	for k := 0; ; {
+		s := polish
+		if best := r.Best().Residual; k > 0 && best < min(near, nearShare*polished) && !r.MatrixFree {
+			polished = best
+			r.Start.Set(r.Best())
+		} else if next, ok := fallback(r, k); ok {
+			s, k = next, k+1
+			r.Start.Set(&p.given)
+		} else {
+			break
+		}
+		if err := p.run(s); p.over(err) {
+			return err
+		}
+	}
+	r.Start.Set(&p.given)
+	if status := drive.StatusOf(firstErr); status == "" || status == mcp.DomainError {
+		return firstErr
+	}
+	return drive.Stopf(mcp.NoProgress, "none of %d attempts, by several methods and from several starts, succeeded: there may be no solution", p.stages)
+}
+
+// over reports whether err leaves nothing more to try.
+func (p *plan) over(err error) bool {
+	status := drive.StatusOf(err)
+	return err == nil || p.Ctx.Err() != nil || status == mcp.Infeasible ||
+		(status == mcp.MajorIterationLimit && p.majors == 0) || (status == mcp.MinorIterationLimit && p.pivots == 0)
+}
+
+func (p *plan) run(s stage) error {
+	m, o := drive.Lookup(s.method), &p.Options
+	p.Become(m, func(o *options.Values) { o.RestartLimit, o.Patience = 0, patience }, s.recipe)
+	o.MajorLimit, o.CumulativeLimit = s.majors, extraPivots+pivotsPerVariable*p.N
+	if p.majors != options.Auto && (p.stages == 0 || p.majors < s.majors) {
+		o.MajorLimit = p.majors
+	}
+	if p.pivots != options.Auto && (p.stages == 0 || p.pivots < o.CumulativeLimit) {
+		o.CumulativeLimit = p.pivots
+	}
+	if p.stages++; p.Logging(o.Output.Restarts) {
+		p.Logf(true, "attempt %d: %s", p.stages, strings.TrimSpace(string(s.method)+" "+s.recipe))
+	}
+	if m.Accepts != nil {
+		if err := m.Accepts(p.Run); err != nil {
+			return err
+		}
+	}
+	majors, pivots := p.Spent()
+	err := p.Attempt(m.Iterate)
+	majorsAfter, pivotsAfter := p.Spent()
+	p.majors, p.pivots = less(p.majors, majorsAfter-majors), less(p.pivots, pivotsAfter-pivots)
+	if p.Logging(o.Output.Restarts) {
+		if err == nil {
+			p.Logf(true, "attempt %d succeeded: %s", p.stages, strings.TrimSpace(string(s.method)+" "+s.recipe))
+		} else {
+			p.Logf(true, "attempt %d ended: %v", p.stages, err)
+		}
+	}
+	return err
+}
+
+func less(limit, spent int) int {
+	if limit == options.Auto {
+		return limit
+	}
+	return max(limit-spent, 0)
+}
