@@ -1,0 +1,111 @@
+#include <string.h>
+
+#include "path_problem.h"
+
+int adapter_open(adapter *a, MCP *m, perp_solver *solver) {
+  size_t n = m->n + 1;
+  *a = (adapter){.m = m, .solver = solver, .column_start = calloc(n, sizeof(int)), .place = calloc(n, sizeof(int))};
+  a->x = calloc(n, sizeof(double)), a->f = calloc(n, sizeof(double));
+  return a->column_start && a->place && a->x && a->f;
+}
+
+void adapter_close(adapter *a) {
+  free(a->column_start), free(a->row), free(a->place), free(a->constant), free(a->x), free(a->f);
+}
+
+/* The client gets a copy of x, since its callbacks may write to it. */
+int adapter_function(void *data, const double *x, double *f) {
+  adapter *a = data;
+  MCP *m = a->m;
+  memcpy(a->x, x, m->n * sizeof(double));
+  int undefined = m->callbacks.function_evaluation(m->callbacks.interface_data, m->n, a->x, a->f);
+  memcpy(f, a->f, m->n * sizeof(double));
+  a->x_known = !undefined;
+  return undefined;
+}
+
+static int well_formed(const MCP *m) {
+  for (int j = 0; j < m->n; j++) {
+    if (m->len[j] < 0 || (m->len[j] > 0 && (m->col[j] < 1 || m->col[j] - 1 > m->room - m->len[j]))) return 0;
+    for (int k = 0; k < m->len[j]; k++)
+      if (m->row[m->col[j] - 1 + k] < 1 || m->row[m->col[j] - 1 + k] > m->n) return 0;
+  }
+  return 1;
+}
+
+/* A client may count on F having been evaluated at the same point just before. */
+int adapter_linearize(adapter *a, const double *x) {
+  MCP *m = a->m;
+  int want_f = !a->x_known || memcmp(a->x, x, m->n * sizeof(double));
+  memcpy(a->x, x, m->n * sizeof(double));
+  m->nonzeros = m->room;
+  int undefined = m->callbacks.jacobian_evaluation(m->callbacks.interface_data, m->n, a->x, want_f, a->f, &m->nonzeros, m->col, m->len, m->row, m->values);
+  a->x_known = !undefined;
+  if (undefined || well_formed(m)) return undefined;
+  a->fault = "the Jacobian has a row or a place out of range; both count from 1";
+  perp_interrupt(a->solver);
+  return 1;
+}
+
+/* Sets place[i] to the place of row i in column j, plus one. A value up to the column's start is stale. */
+static void index_column(adapter *a, int j) {
+  for (int p = a->column_start[j]; p < a->column_start[j + 1]; p++) a->place[a->row[p]] = p + 1;
+}
+
+int adapter_jacobian(void *data, const double *x, double *values) {
+  adapter *a = data;
+  MCP *m = a->m;
+  if (a->outgrown || adapter_linearize(a, x)) return 1;
+  if (values) memset(values, 0, a->column_start[m->n] * sizeof(double));
+  memset(a->place, 0, m->n * sizeof(int));
+  for (int j = 0; j < m->n; j++) {
+    index_column(a, j);
+    for (int k = m->col[j] - 1; k < m->col[j] - 1 + m->len[j]; k++) {
+      int place = a->place[m->row[k] - 1];
+      if (place <= a->column_start[j]) a->outgrown |= m->values[k] != 0;
+      else if (values) values[place - 1] += m->values[k];
+    }
+  }
+  if (a->outgrown) perp_interrupt(a->solver);
+  return a->outgrown;
+}
+
+/* Returns the client's marks of which entries are linear, by their place, or NULL. */
+static int *linear_marks(MCP *m) {
+  Presolve_Interface *p = &m->presolve;
+  int *kinds = p->jac_typ && m->structure_constant ? malloc((m->room + 1u) * sizeof(int)) : NULL;
+  if (!kinds) return NULL;
+  for (int k = 0; k < m->room; k++) kinds[k] = PRESOLVE_NONLINEAR;
+  if (p->start_pre) p->start_pre(p->presolve_data);
+  p->jac_typ(p->presolve_data, m->nonzeros, kinds);
+  if (p->finish_pre) p->finish_pre(p->presolve_data);
+  return kinds;
+}
+
+/* A pattern that may yet grow also gets the diagonal. Presolve would otherwise take a row
+ * that is empty for now to be constant, or a variable to be in no function. */
+int adapter_widen(adapter *a, int linearized) {
+  MCP *m = a->m;
+  size_t room = a->column_start[m->n] + 1u + m->n;
+  for (int j = 0; j < m->n && linearized; j++) room += m->len[j];
+  int whole = linearized && m->structure_constant && !a->structure_seen;
+  int *kinds = whole ? linear_marks(m) : NULL, *old = a->row, from = 0, count = 0;
+  free(a->constant);
+  a->row = room < INT32_MAX ? malloc(room * sizeof(int)) : NULL;
+  a->constant = kinds ? malloc(room) : NULL;
+  if (a->constant) memset(a->constant, 1, room);
+  memset(a->place, 0, m->n * sizeof(int));
+  for (int j = 0; j < m->n && a->row; j++) {
+    for (; from < a->column_start[j + 1]; from++) a->row[count] = old[from], a->place[old[from]] = ++count;
+    for (int k = 0; linearized && k < m->len[j]; k++) {
+      int at = m->col[j] - 1 + k, i = m->row[at] - 1;
+      if (a->place[i] <= a->column_start[j]) a->row[count] = i, a->place[i] = ++count;
+      if (a->constant && kinds[at] != PRESOLVE_LINEAR) a->constant[a->place[i] - 1] = 0;
+    }
+    if (!whole && a->place[j] <= a->column_start[j]) a->row[count++] = j;
+    a->column_start[j + 1] = count;
+  }
+  free(old), free(kinds);
+  a->outgrown = 0, a->structure_seen |= linearized;
+  return a->row != NULL;
+}

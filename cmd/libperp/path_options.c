@@ -1,0 +1,121 @@
+/* PATH's options. A set is the text of the lines that were accepted, which each solve applies afresh.
+ *
+ * Path_Solve takes no options, so the set last defaulted is copied to where it can find them:
+ * destroying a set, as a finalizer may at any time, then disturbs nothing.
+ */
+#include <math.h>
+#include <pthread.h>
+#include <string.h>
+
+#include "path.h"
+#include "private.h"
+
+enum { BAD_FILE = 1, BAD_OPTION = 2 };
+
+struct Options_Interface {
+  char *text;
+  unsigned long number; /* of its last Options_Default */
+};
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static unsigned long defaults_so_far;
+static Options_Interface latest;
+static _Thread_local Options_Interface latest_here;
+
+static void copy_options(Options_Interface *to, const Options_Interface *from) {
+  free(to->text);
+  to->text = from->text ? strdup(from->text) : NULL;
+  to->number = from->number;
+}
+
+/* A set that was never defaulted has the number 0, and applies until one is. */
+static void publish(const Options_Interface *options) {
+  pthread_mutex_lock(&lock);
+  if (options->number >= latest.number) copy_options(&latest, options);
+  pthread_mutex_unlock(&lock);
+  if (options->number >= latest_here.number) copy_options(&latest_here, options);
+}
+
+static perp_solver *solver_with(const Options_Interface *options) {
+  perp_solver *solver = perp_create();
+  if (options && options->text) perp_apply(solver, options->text);
+  return solver;
+}
+
+perp_solver *solver_with_current_options(void) {
+  if (latest_here.number) return solver_with(&latest_here);
+  pthread_mutex_lock(&lock);
+  perp_solver *solver = solver_with(&latest);
+  pthread_mutex_unlock(&lock);
+  return solver;
+}
+
+Options_Interface *Options_Create(void) { return calloc(1, sizeof(Options_Interface)); }
+
+void Options_Destroy(Options_Interface *options) {
+  if (options) free(options->text);
+  free(options);
+}
+
+void Options_Default(Options_Interface *options) {
+  if (!options) return;
+  free(options->text);
+  options->text = NULL;
+  pthread_mutex_lock(&lock);
+  options->number = ++defaults_so_far;
+  pthread_mutex_unlock(&lock);
+  publish(options);
+}
+
+int Options_Set(Options_Interface *options, const char *line) {
+  if (!options || !line) return BAD_OPTION;
+  perp_solver *solver = perp_create();
+  int refused = perp_apply(solver, line);
+  if (refused) Output_Printf(Output_Log, "perp: ignored %s\n", perp_message(solver));
+  perp_destroy(solver);
+  size_t length = options->text ? strlen(options->text) : 0;
+  char *text = refused ? NULL : realloc(options->text, length + strlen(line) + 2);
+  if (!text) return BAD_OPTION;
+  sprintf(text + length, "%.*s\n", (int)strcspn(line, "\r\n"), line);
+  options->text = text;
+  publish(options);
+  return 0;
+}
+
+/* As in PATH, a line that is not understood is reported, and the rest still apply. */
+int Options_Read(Options_Interface *options, const char *path) {
+  char *text = options && path ? perp_file_text(path) : NULL, *rest = NULL;
+  if (!text) return BAD_FILE;
+  int outcome = 0;
+  for (char *line = strtok_r(text, "\r\n", &rest); line; line = strtok_r(NULL, "\r\n", &rest)) outcome |= Options_Set(options, line);
+  free(text);
+  return outcome;
+}
+
+void Options_Display(const Options_Interface *options) {
+  if (options && options->text && Options_GetBoolean(options, "output")) Output_Printf(Output_Log, "%s", options->text);
+}
+
+int Options_SetDouble(Options_Interface *options, const char *name, double value) {
+  char line[200];
+  if (!name) return BAD_OPTION;
+  int length = snprintf(line, sizeof line, "%.150s %.17g", name, value);
+  char *comma = memchr(line, ',', length); /* the program's locale may write one */
+  if (comma) *comma = '.';
+  return Options_Set(options, line);
+}
+
+int Options_SetInt(Options_Interface *options, const char *name, int value) { return Options_SetDouble(options, name, value); }
+
+int Options_SetBoolean(Options_Interface *options, const char *name, int value) { return Options_SetInt(options, name, value != 0); }
+
+double Options_GetDouble(const Options_Interface *options, const char *name) {
+  perp_solver *solver = solver_with(options);
+  double value = perp_get(solver, name);
+  perp_destroy(solver);
+  return isnan(value) ? 0 : value;
+}
+
+int Options_GetInt(const Options_Interface *options, const char *name) { return (int)Options_GetDouble(options, name); }
+
+int Options_GetBoolean(const Options_Interface *options, const char *name) { return Options_GetDouble(options, name) != 0; }

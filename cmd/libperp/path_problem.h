@@ -1,0 +1,47 @@
+/* PATH's problem, and how perp sees its Jacobian. */
+#ifndef PERP_PATH_PROBLEM_H
+#define PERP_PATH_PROBLEM_H
+
+#include "path.h"
+#include "private.h"
+
+struct MCP {
+  MCP_Interface callbacks;
+  Presolve_Interface presolve;
+  int structure_constant;
+
+  int n, room;
+  double *x, *f, *lower, *upper;
+  int *basis;
+  /* The client's Jacobian. It may fill in the structure only once, so only it writes here. */
+  int nonzeros, *col, *len, *row;
+  double *values;
+};
+
+/* Gives m new arrays, or returns 0 and leaves it as it was. */
+HIDDEN int problem_resize(MCP *m, int n, int room);
+
+/* An adapter gives perp a fixed pattern: every place that the client has used so far. */
+typedef struct {
+  MCP *m;
+  perp_solver *solver;
+  int *column_start, *row, *place;
+  unsigned char *constant;
+  double *x, *f; /* where the client last evaluated F, if x_known */
+  int x_known, structure_seen;
+  int outgrown; /* the client has used a new place, and the solve has been interrupted */
+  const char *fault;
+} adapter;
+
+/* Returns 0 if there is no memory. adapter_close is due either way. */
+HIDDEN int adapter_open(adapter *a, MCP *m, perp_solver *solver);
+HIDDEN void adapter_close(adapter *a);
+/* Has the client evaluate its Jacobian at x, and returns 0 if that is defined. */
+HIDDEN int adapter_linearize(adapter *a, const double *x);
+/* Adds the client's present places to the pattern, if it has just linearized. Returns 0 if there is no memory. */
+HIDDEN int adapter_widen(adapter *a, int linearized);
+HIDDEN int adapter_function(void *a, const double *x, double *f);
+/* With NULL for values, this only sets outgrown. */
+HIDDEN int adapter_jacobian(void *a, const double *x, double *values);
+
+#endif
