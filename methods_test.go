@@ -71,7 +71,7 @@ func TestEscapersEndHonestly(t *testing.T) {
 
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()
-			settings.Progress = func(mcp.Event) { cancel() }
+			settings.Progress = afterEachStep(cancel)
 			if result, err := perp.Solve(ctx, read(t, "transport-isoelastic"), settings); err != nil || result.Status != mcp.UserInterrupt {
 				t.Errorf("cancelled: %+v, %v", result, err)
 			}

@@ -68,7 +68,7 @@ func transcript(t *testing.T, method mcp.Method, text string) string {
 	logarithm := testmodel.Scalar(0, 50, math.Log, func(x float64) float64 { return 1 / x })
 	var log strings.Builder
 	for _, p := range []*mcp.Problem{fixed, far, hopeless, logarithm, read(t, "transport"), read(t, "billups"), testmodel.Obstacle(5), testmodel.Obstacle(12)} {
-		settings := with(t, cmp.Or(method, mcp.MethodPATH), "major_iteration_limit 500\n"+text)
+		settings := options(t, fmt.Sprintf("method %s; major_iteration_limit 500\n%s", cmp.Or(method, mcp.MethodPATH), text))
 		if settings.Log = &log; p.Size > 30 && method != "" {
 			continue
 		} else if p.Size > 30 {
@@ -91,12 +91,12 @@ func TestEveryOptionHasAnEffect(t *testing.T) {
 	maps.Copy(other, map[string]string{
 		"qpcomp_step_bound": "1e-9", "sqp_seed": "identity", "sqp_memory": "0", "sqp_switch": "1e30", "trust_radius": "0.01", "trust_radius_least": "100",
 		"homotopy_smoothing": "0.1", "proximal_tolerance": "1e-4", "proximal_tolerance_shrink": "1e-9", "homotopy_ideal_contraction": "1e-4", "homotopy_ideal_distance": "1e-4",
-		"scaling": "rows", "marquardt_floor": "0.01", "interior_corrections": "0", "start_point": "interior", "trust_descent": "1e-9", "sqp_dwindling": "30", "sqp_objective_power": "30", "sqp_violation_power": "30",
+		"scaling": "rows", "method": "semi", "linear": "qmr", "marquardt_floor": "0.01", "interior_corrections": "0", "start_point": "interior", "trust_descent": "1e-9", "sqp_dwindling": "30", "sqp_objective_power": "30", "sqp_violation_power": "30",
 	})
 	owners := map[string]mcp.Method{"proximal": mcp.MethodQPCOMP, "qpcomp": mcp.MethodQPCOMP, "trust": mcp.MethodFilterTR, "homotopy": mcp.MethodHomotopy, "sqp": mcp.MethodFilterSQP, "interior": mcp.MethodInterior, "marquardt": mcp.MethodMarquardt}
 	plain := map[string]string{}
 	for _, option := range table.Table {
-		if option.Ignored() || option.Name == "interrupt_limit" || strings.HasPrefix(option.Name, "lu_") { // the command's tests cover these
+		if option.Ignored() || option.Name == "interrupt_limit" || option.Name == "threads" || strings.HasPrefix(option.Name, "lu_") { // the command's tests cover these
 			continue
 		}
 		var short []string

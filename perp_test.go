@@ -203,10 +203,18 @@ func TestCancellationReturnsTheBestPoint(t *testing.T) {
 	}
 }
 
+func afterEachStep(do func()) func(mcp.Event) {
+	return func(e mcp.Event) {
+		if e.Phase != "start" && e.Phase != "presolve" {
+			do()
+		}
+	}
+}
+
 func TestAFunctionThatChangesIsNotSolved(t *testing.T) {
 	shift := 0.0
 	p := testmodel.Scalar(0, 5, func(x float64) float64 { return x - 1 + shift }, func(float64) float64 { return 1 })
-	result, err := perp.Solve(t.Context(), p, &mcp.Settings{Progress: func(mcp.Event) { shift = 0.5 }})
+	result, err := perp.Solve(t.Context(), p, &mcp.Settings{Progress: afterEachStep(func() { shift = 0.5 })})
 	if err != nil || result.Status != mcp.Error {
 		t.Errorf("result %+v, error %v; want the final evaluation to expose it", result, err)
 	}

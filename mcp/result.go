@@ -78,7 +78,8 @@ type Stats struct {
 // Event reports an iteration to Settings.Progress.
 type Event struct {
 	Method Method
-	// Phase is the part of the solve that took the step, such as "presolve", "crash" or "major".
+	// Phase is the part of the solve that took the step, such as "crash" or "major". The
+	// first event is "start", and one for "presolve" follows if that reduced the problem.
 	Phase string
 	// Residual is the largest |mid(x−l, x−u, F)| at the new point.
 	Residual float64

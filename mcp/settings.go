@@ -79,7 +79,7 @@ type Settings struct {
 
 	// Log, if not nil, receives the iteration log, as the output options shape it.
 	Log io.Writer
-	// Progress, if not nil, is called after each iteration.
+	// Progress, if not nil, is called at the start and after each iteration.
 	Progress func(Event)
 	// Diagnose asks for Result.Diagnostics after a success too.
 	Diagnose bool
@@ -99,6 +99,12 @@ func (s *Settings) Set(name, value string) error {
 		return err
 	}
 	switch option.Name {
+	case "method":
+		s.Method = Method(values.Method)
+	case "linear":
+		s.Linear = Backend(values.Linear)
+	case "threads":
+		s.Threads = values.Threads
 	case "convergence_tolerance":
 		s.Tolerance = values.Tolerance
 	case "time_limit":

@@ -43,10 +43,7 @@ func (c *command) check(ctx context.Context) (status int, err error) {
 		}{p.Size, len(p.Pattern.RowIdx), linear, d})
 	}
 	lines := []string{fmt.Sprintf("%d variables, %d Jacobian entries, %s; at the starting point:", p.Size, len(p.Pattern.RowIdx), map[bool]string{true: "linear", false: "nonlinear"}[linear])}
-	if defined {
-		lines = slices.Concat(lines, diagnose.Errors(d), diagnose.Maxima(d), diagnose.Scaling(d), diagnose.Degeneracy(d))
-	}
-	if lines = append(lines, diagnose.Trouble(d)...); len(d.Findings) == 0 {
+	if lines = append(lines, diagnose.All(d)...); len(d.Findings) == 0 {
 		lines = append(lines, "no likely cause of trouble was found")
 	}
 	_, err = fmt.Fprintln(c.stdout, strings.Join(lines, "\n"))

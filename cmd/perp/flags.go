@@ -20,12 +20,14 @@ type flags struct {
 	settings mcp.Settings
 	options  options.Values // as the settings leave them
 
+	method, linear                string
+	threads                       int
 	tolerance                     float64
 	timeLimit                     time.Duration
 	assignments, optionFiles      []string
 	limits                        model.Limits
 	solPath, reportPath           string
-	json                          bool
+	json, version                 bool
 	collectAfter                  time.Duration
 	repeat                        int
 	cpuProfile, memProfile, trace string
@@ -35,14 +37,15 @@ func (f *flags) define() *pflag.FlagSet {
 	set := pflag.NewFlagSet("perp", pflag.ContinueOnError)
 	set.SetOutput(io.Discard)
 	set.SortFlags = false
-	set.StringVar((*string)(&f.settings.Method), "method", "auto", "solution `METHOD`: auto, path, lemke, semi, interior, marquardt, qpcomp, filtertr, homotopy or filtersqp")
-	set.StringVar((*string)(&f.settings.Linear), "linear", "auto", "linear `SOLVER`: auto, lu, dense, lsqr, gmres or qmr")
+	set.StringVar(&f.method, "method", "auto", "solution `METHOD`: auto, path, lemke, semi, interior, marquardt, qpcomp, filtertr, homotopy or filtersqp")
+	set.StringVar(&f.linear, "linear", "auto", "linear `SOLVER`: auto, lu, dense, lsqr, gmres or qmr")
 	set.Float64Var(&f.tolerance, "tol", 1e-6, "largest residual that counts as solved; for linsolve, backward error (there 1e-10)")
 	set.DurationVar(&f.timeLimit, "time-limit", time.Hour, "stop after this long, as in 90s or 2m")
-	set.IntVar(&f.settings.Threads, "threads", 0, "use at most `N` cores (default all)")
+	set.IntVar(&f.threads, "threads", 0, "use at most `N` cores (default all)")
 	set.StringArrayVar(&f.assignments, "set", nil, "set an option, as `NAME=VALUE`; --set output_options=yes lists them")
 	set.StringArrayVar(&f.optionFiles, "options", nil, "read options from `FILE`, in PATH's format")
 	set.StringVar(&f.solPath, "sol", "", "write the point, solved or not, to `FILE` as an AMPL .sol")
+	set.StringVar(&f.reportPath, "report", "", "write a web page about the solve to `FILE`")
 	set.BoolVar(&f.json, "json", false, "print one JSON object, and send the log to standard error")
 	set.IntVar(&f.repeat, "repeat", 1, "run up to `N` times, or until 0.2 s is spent, and report the fastest")
 	set.IntVar(&f.limits.Bytes, "max-bytes", textio.DefaultBytes, "refuse a file of more than `N` bytes, after decompression")
@@ -51,6 +54,7 @@ func (f *flags) define() *pflag.FlagSet {
 	set.StringVar(&f.cpuProfile, "cpuprofile", "", "write a CPU profile to `FILE`, for go tool pprof")
 	set.StringVar(&f.memProfile, "memprofile", "", "write an allocation profile to `FILE`, for go tool pprof")
 	set.StringVar(&f.trace, "trace", "", "write an execution trace to `FILE`, for go tool trace")
+	set.BoolVarP(&f.version, "version", "v", false, "print the version")
 	return set
 }
 
@@ -61,19 +65,15 @@ func (f *flags) configure(set *pflag.FlagSet) error {
 		return fmt.Errorf("--tol is %g; it must be positive", f.tolerance)
 	case f.timeLimit <= 0:
 		return fmt.Errorf("--time-limit is %v; it must be positive", f.timeLimit)
-	case f.settings.Threads < 0:
-		return fmt.Errorf("--threads is %d; it must not be negative", f.settings.Threads)
+	case f.threads < 0:
+		return fmt.Errorf("--threads is %d; it must not be negative", f.threads)
 	case min(f.limits.Bytes, f.limits.Size, f.limits.Depth) < 1:
 		return errors.New("--max-bytes, --max-size and --max-depth must be positive")
 	case f.repeat < 1:
 		return fmt.Errorf("--repeat is %d; it must be at least 1", f.repeat)
 	}
 	for _, path := range f.optionFiles {
-		file, err := os.Open(path)
-		if err != nil {
-			return err
-		}
-		if err := errors.Join(f.settings.ReadOptions(file, path), file.Close()); err != nil {
+		if err := f.readOptions(path); err != nil {
 			return err
 		}
 	}
@@ -86,12 +86,31 @@ func (f *flags) configure(set *pflag.FlagSet) error {
 			return fmt.Errorf("--set: %w", err)
 		}
 	}
+	if set.Changed("method") || f.settings.Method == "" {
+		f.settings.Method = mcp.Method(f.method)
+	}
+	if set.Changed("linear") || f.settings.Linear == "" {
+		f.settings.Linear = mcp.Backend(f.linear)
+	}
+	if set.Changed("threads") {
+		f.settings.Threads = f.threads
+	}
 	if set.Changed("tol") {
 		f.settings.Tolerance = f.tolerance
 	}
 	if set.Changed("time-limit") {
 		f.settings.TimeLimit = f.timeLimit
 	}
-	options.Resolve(&f.options, nil, f.settings.Options())
+	f.resolve()
 	return nil
+}
+
+func (f *flags) resolve() { options.Resolve(&f.options, nil, f.settings.Options()) }
+
+func (f *flags) readOptions(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(f.settings.ReadOptions(file, path), file.Close())
 }

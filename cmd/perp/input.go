@@ -31,7 +31,7 @@ type input interface {
 
 func (c *command) read(ctx context.Context) (in input, err error) {
 	var warnings []string
-	c.phase(ctx, "read", func(context.Context) { in, warnings, err = c.readModel() })
+	c.reading(ctx, func() { in, warnings, err = c.readModel() })
 	c.warn(warnings)
 	return in, err
 }

@@ -5,10 +5,12 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 )
 
 // watchInterrupts cancels the context at the first Ctrl-C, so that the best
-// point is reported, and quits at the one that interrupt_limit names.
+// point is reported, and quits at the one that interrupt_limit names. While a file is being read there is
+// nothing to report, so it quits at once.
 func (c *command) watchInterrupts(parent context.Context) (ctx context.Context, stop func()) {
 	ctx, cancel := context.WithCancel(parent)
 	signals := make(chan os.Signal, 8)
@@ -16,7 +18,7 @@ func (c *command) watchInterrupts(parent context.Context) (ctx context.Context, 
 	go func() {
 		left := c.options.InterruptLimit
 		for range signals {
-			if left--; left == 0 {
+			if left--; left == 0 || c.isReading.Load() {
 				c.complain("interrupted")
 				os.Exit(exitNotSolved)
 			}
@@ -28,4 +30,13 @@ func (c *command) watchInterrupts(parent context.Context) (ctx context.Context, 
 		close(signals)
 		cancel()
 	}
+}
+
+// reading runs work as the phase in which files are read.
+func (c *command) reading(ctx context.Context, work func()) {
+	began := time.Now()
+	c.isReading.Store(true)
+	c.phase(ctx, "read", func(context.Context) { work() })
+	c.isReading.Store(false)
+	c.readTime = time.Since(began)
 }

@@ -30,7 +30,7 @@ func (w *interrupter) Write(p []byte) (int, error) {
 
 func TestCtrlCReturnsTheBestPoint(t *testing.T) {
 	stdout := &interrupter{t: t}
-	status := run(t.Context(), append([]string{"solve", data + "transport.nl"}, strings.Fields(os.Getenv("PERP_TEST_FLAGS"))...), stdout, os.Stderr)
+	status := run(t.Context(), "perp", append([]string{"solve", data + "transport.nl"}, strings.Fields(os.Getenv("PERP_TEST_FLAGS"))...), stdout, os.Stderr)
 	if status != exitNotSolved || !strings.Contains(stdout.String(), "price[chicago]") || !strings.Contains(stdout.String(), "user_interrupt") {
 		t.Errorf("exit %d with\n%s", status, stdout)
 	}

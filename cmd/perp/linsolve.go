@@ -48,7 +48,7 @@ func (c *command) linsolve(ctx context.Context) (status int, err error) {
 	if r.backend, err = backend.Choose(&c.settings, &c.options); err != nil {
 		return 0, err
 	}
-	c.phase(ctx, "read", func(context.Context) { r.a, r.b, err = c.readSystem(c.files[0], append(c.files, "")[1]) })
+	c.reading(ctx, func() { r.a, r.b, err = c.readSystem(c.files[0], append(c.files, "")[1]) })
 	if err != nil {
 		return 0, err
 	}

@@ -9,8 +9,13 @@ import (
 	"io"
 	"os"
 	"runtime"
+	"slices"
+	"sync/atomic"
+	"time"
 
 	"github.com/spf13/pflag"
+
+	"github.com/perp/perp/internal/version"
 )
 
 const (
@@ -22,14 +27,18 @@ const (
 const usage = `perp solves mixed complementarity problems: l <= x <= u, complementary to F(x).
 
 Usage:
-  perp solve MODEL.nl [flags]       a model from AMPL, Pyomo or JuMP
+  perp solve MODEL [flags]          a .nl, .gms, .mps or .qps file, gzipped or not
   perp solve M.mtx q.mtx [flags]    the linear problem 0 <= x, complementary to M x + q
+  perp check MODEL [flags]          diagnostics at the starting point, with no solve
   perp linsolve A.mtx [B.mtx]       the linear system A X = B; B defaults to A times ones
+  perp STUB -AMPL [name=value ...]  as a solver for AMPL, Pyomo or JuMP; perp -= lists the names
 
 Examples:
   perp solve testdata/transport.nl
   perp solve model.nl.gz --json --sol model.sol --time-limit 30s
-  perp solve model.nl --set crash_method=none --options path.opt
+  perp solve model.gms --report model.html
+  perp solve model.nl --method path --set crash_method=none --options path.opt
+  perp check model.nl
   perp linsolve A.mtx --repeat 20 --cpuprofile cpu.prof
 
 Exit status: 0 solved, 1 not solved, 2 bad usage or input.
@@ -40,7 +49,10 @@ Flags:
 // command is one invocation.
 type command struct {
 	flags
+	name           string // of the program
 	files          []string
+	isReading      atomic.Bool
+	readTime       time.Duration
 	stdout, stderr io.Writer
 }
 
@@ -48,13 +60,13 @@ func main() {
 	// The collector first runs when the heap has doubled. Untouched, this block
 	// takes no memory, and spares small problems from collections altogether.
 	ballast := make([]byte, 32<<20)
-	status := run(context.Background(), os.Args[1:], os.Stdout, os.Stderr)
+	status := run(context.Background(), os.Args[0], os.Args[1:], os.Stdout, os.Stderr)
 	runtime.KeepAlive(ballast)
 	os.Exit(status)
 }
 
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	c := &command{stdout: stdout, stderr: stderr}
+func run(ctx context.Context, name string, args []string, stdout, stderr io.Writer) int {
+	c := &command{name: name, stdout: stdout, stderr: stderr}
 	status, err := c.dispatch(ctx, args)
 	if err != nil {
 		c.complain("%v", err)
@@ -74,22 +86,36 @@ func (c *command) warn(warnings []string) {
 	}
 }
 
+func (c *command) printVersion() error {
+	_, err := fmt.Fprintf(c.stdout, "perp %s (%s %s)\n", version.Number, runtime.GOOS, runtime.GOARCH)
+	return err
+}
+
+func (c *command) actions() map[string]func(context.Context) (int, error) {
+	return map[string]func(context.Context) (int, error){"solve": c.solve, "check": c.check, "linsolve": c.linsolve}
+}
+
 func (c *command) dispatch(ctx context.Context, args []string) (status int, err error) {
 	set := c.define()
+	if c.speaksAMPL(args) {
+		return c.ampl(ctx, args)
+	}
 	err = set.Parse(args)
 	words := set.Args()
 	switch {
-	case errors.Is(err, pflag.ErrHelp) || (len(words) == 1 && words[0] == "help"):
+	case errors.Is(err, pflag.ErrHelp) || slices.Equal(args, []string{"help"}) || slices.Equal(args, []string{"-?"}):
 		_, err := io.WriteString(c.stdout, usage+set.FlagUsages())
 		return exitSolved, err
 	case err != nil:
 		return 0, fmt.Errorf("%w; see perp --help", err)
+	case c.version:
+		return exitSolved, c.printVersion()
 	case len(words) == 0:
 		return 0, errors.New("no command given; try perp solve MODEL.nl, or see perp --help")
 	}
-	action, known := map[string]func(context.Context) (int, error){"solve": c.solve, "check": c.check, "linsolve": c.linsolve}[words[0]]
-	if !known {
-		return 0, fmt.Errorf("unknown command %q; see perp --help", words[0])
+	action := c.actions()[words[0]]
+	if action == nil {
+		return 0, fmt.Errorf("unknown command %q; the commands are solve, check and linsolve, as in perp solve MODEL.nl", words[0])
 	}
 	c.files = words[1:]
 	if err := c.configure(set); err != nil {

@@ -15,7 +15,7 @@ const data = "../../testdata/"
 
 func execute(ctx context.Context, args ...string) (status int, stdout, stderr string) {
 	var out, errs strings.Builder
-	status = run(ctx, args, &out, &errs)
+	status = run(ctx, "perp", args, &out, &errs)
 	return status, out.String(), errs.String()
 }
 

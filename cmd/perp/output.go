@@ -73,3 +73,10 @@ func writeWhole(path string, write func(io.Writer) error) error {
 	}
 	return nil
 }
+
+func writeText(path, text string) error {
+	return writeWhole(path, func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	})
+}

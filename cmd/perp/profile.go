@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 	"io"
-	"os"
 	"runtime"
 	"runtime/pprof"
 	"runtime/trace"
+	"strings"
 	"time"
 )
 
@@ -31,14 +31,16 @@ func (f *flags) startProfiles() (stop func() error, err error) {
 		if p.path == "" {
 			continue
 		}
-		file, err := os.Create(p.path)
-		if err != nil {
+		var profile strings.Builder
+		if err := p.start(&profile); err != nil {
 			return nil, errors.Join(err, stop())
 		}
-		finish = append(finish, func() error { return errors.Join(p.end(file), file.Close()) })
-		if err := p.start(file); err != nil {
-			return nil, errors.Join(err, stop())
-		}
+		finish = append(finish, func() error {
+			if err := p.end(&profile); err != nil {
+				return err
+			}
+			return writeText(p.path, profile.String())
+		})
 	}
 	return stop, nil
 }

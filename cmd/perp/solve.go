@@ -5,9 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"time"
 	"unicode/utf8"
 
+	"github.com/perp/perp/internal/report"
+	"github.com/perp/perp/internal/textio"
 	"github.com/perp/perp/mcp"
 )
 
@@ -20,6 +23,11 @@ func (c *command) solve(ctx context.Context) (status int, err error) {
 	if settings.Log, settings.Diagnose = c.stdout, c.json || c.reportPath != ""; c.json {
 		settings.Log = c.stderr
 	}
+	var events []mcp.Event
+	if c.reportPath != "" {
+		settings.Progress = func(e mcp.Event) { events = append(events, e) }
+	}
+	stopProgress := c.showProgress(&settings)
 	var result *mcp.Result
 	c.collectAfter = collectAfterSolve
 	took := c.fastest(ctx, "solve", func(ctx context.Context) bool {
@@ -27,6 +35,7 @@ func (c *command) solve(ctx context.Context) (status int, err error) {
 		latest, err = in.solve(ctx, &settings)
 		if result == nil { // later runs only repeat it, without the log
 			result, settings = latest, c.settings
+			stopProgress()
 		}
 		return err == nil && latest.Status == result.Status && ctx.Err() == nil
 	})
@@ -42,6 +51,9 @@ func (c *command) solve(ctx context.Context) (status int, err error) {
 	if c.solPath != "" {
 		err = errors.Join(err, writeWhole(c.solPath, func(w io.Writer) error { return in.writeSol(w, result) }))
 	}
+	if c.reportPath != "" {
+		err = errors.Join(err, c.writeReport(in, result, events))
+	}
 	c.warn(result.Warnings)
 	switch result.Status {
 	case mcp.Solved:
@@ -51,6 +63,16 @@ func (c *command) solve(ctx context.Context) (status int, err error) {
 	default:
 		return exitNotSolved, err
 	}
+}
+
+func (c *command) writeReport(in input, result *mcp.Result, events []mcp.Event) error {
+	p, err := in.problem()
+	if err != nil {
+		return err
+	}
+	page := report.Report{Title: textio.Name(filepath.Base(c.files[0])), Problem: p, Result: result, Events: events, Reading: c.readTime}
+	_, page.IsProgram = in.(program)
+	return writeWhole(c.reportPath, page.Write)
 }
 
 // maxListed is the number of variables past which a listing is cut short.

@@ -3,6 +3,7 @@ package diagnose
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/perp/perp/mcp"
 )
@@ -15,6 +16,14 @@ func where(e mcp.Extreme) string {
 		return "0"
 	}
 	return fmt.Sprintf("%.3g (%s)", e.Value, cmp.Or(e.Row, e.Variable))
+}
+
+// All returns every line that d has something for.
+func All(d *mcp.Diagnostics) []string {
+	if d.MinimumMap.Row == "" {
+		return Trouble(d)
+	}
+	return slices.Concat(Errors(d), Maxima(d), Scaling(d), Degeneracy(d), Trouble(d))
 }
 
 // Maxima returns the line on the largest values.

@@ -59,6 +59,7 @@ func SolveWithGap(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, m
 	ended := s.begin(p)
 	if ended == nil {
 		s.logOpening()
+		s.notify(Opening, &s.Start)
 		if ended, err = s.presolveAndIterate(method); err != nil {
 			return nil, err
 		}
@@ -102,8 +103,8 @@ func (r *Run) configure(method *Method) (err error) {
 		return fmt.Errorf("the time limit (%v) and the thread count (%d) must not be negative", s.TimeLimit, s.Threads)
 	}
 	options.Resolve(&r.Options, method.Defaults, s.Options())
-	r.Options.Tolerance = cmp.Or(s.Tolerance, r.Options.Tolerance)
-	r.Options.TimeLimit = cmp.Or(s.TimeLimit.Seconds(), r.Options.TimeLimit)
+	r.Options.Override(s.Tolerance, s.TimeLimit, s.Threads)
+	r.Options.Method, r.Options.Linear = string(method.Name), string(cmp.Or(s.Linear, mcp.BackendAuto))
 	r.log.w = s.Log
 	r.Backend, err = backend.Choose(s, &r.Options)
 	return err

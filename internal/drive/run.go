@@ -121,8 +121,9 @@ type Step struct {
 	Proximal float64
 }
 
-// The phases that the log has options for.
+// The phases. The first two come before any method's steps.
 const (
+	Opening  = "start"
 	Presolve = "presolve"
 	Crash    = "crash"
 	Major    = "major"

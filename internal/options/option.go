@@ -155,7 +155,7 @@ func limit(least int, field func(*Values) *int) kind {
 func word(choices []string, field func(*Values) *string) kind {
 	last := len(choices) - 1
 	return kind{strings.Join(choices[:last], ", ") + " or " + choices[last], func(v *Values, text string) bool {
-		if text == "path" {
+		if text == "path" && slices.Contains(choices, Arc) {
 			text = Arc // the older name of that search
 		}
 		at := slices.IndexFunc(choices, func(c string) bool { return c == text || (len(text) >= 3 && strings.HasPrefix(c, text)) })

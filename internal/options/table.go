@@ -13,6 +13,12 @@ var Table = slices.Concat(general, parameters)
 // Most of the general options are those of tables 43 and 44 in T. S. Munson,
 // Algorithms and Environments for Complementarity (2000).
 var general = []Option{
+	{"method", "auto", word([]string{"auto", "path", "lemke", "semi", "interior", "marquardt", "qpcomp", "filtertr", "homotopy", "filtersqp"}, func(v *Values) *string { return &v.Method }),
+		"The solution method; see methods.md"},
+	{"linear", "auto", word([]string{"auto", "lu", "dense", "lsqr", "gmres", "qmr"}, func(v *Values) *string { return &v.Linear }),
+		"The linear solver"},
+	{"threads", "0", integer(0, unlimited, func(v *Values) *int { return &v.Threads }),
+		"The most cores to use; 0 is all"},
 	{"convergence_tolerance", "1e-6", number(positive, func(v *Values) *float64 { return &v.Tolerance }),
 		"Largest residual that counts as solved"},
 	{"time_limit", "3600", number(0, func(v *Values) *float64 { return &v.TimeLimit }),

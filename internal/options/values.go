@@ -1,7 +1,11 @@
 // Package options defines the named options: their types, defaults and parsing.
 package options
 
-import "iter"
+import (
+	"cmp"
+	"iter"
+	"time"
+)
 
 // Values holds a value for every option.
 type Values struct {
@@ -10,6 +14,8 @@ type Values struct {
 	Scaling, StartPoint  string
 	StartSeed            int
 	ReturnBest           bool
+	Method, Linear       string
+	Threads              int
 	InterruptLimit       int
 
 	MajorLimit, MinorLimit, CumulativeLimit int
@@ -126,4 +132,9 @@ func Apply(v *Values, changed iter.Seq2[string, string]) {
 	for name, value := range changed {
 		byKey[abbreviate(name)].parse(v, value)
 	}
+}
+
+// Override takes the options that mcp.Settings keeps in fields, where zero means the default.
+func (v *Values) Override(tolerance float64, limit time.Duration, threads int) {
+	v.Tolerance, v.TimeLimit, v.Threads = cmp.Or(tolerance, v.Tolerance), cmp.Or(limit.Seconds(), v.TimeLimit), threads
 }

@@ -141,7 +141,7 @@ func fromUTF16(data string) (string, error) {
 var windows1252 = []rune("€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ")
 
 // Name makes a name from a file safe to print. Text that is not UTF-8 is read
-// as Windows-1252, and control characters are replaced.
+// as Windows-1252, and control characters, those that reorder text too, are replaced.
 func Name(s string) string {
 	if !utf8.ValidString(s) {
 		runes := make([]rune, len(s))
@@ -153,7 +153,7 @@ func Name(s string) string {
 		s = string(runes)
 	}
 	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
+		if unicode.IsControl(r) || (r > unicode.MaxLatin1 && unicode.Is(unicode.Bidi_Control, r)) {
 			return unicode.ReplacementChar
 		}
 		return r

@@ -99,7 +99,12 @@ func (p *plan) over(err error) bool {
 
 func (p *plan) run(s stage) error {
 	m, o := drive.Lookup(s.method), &p.Options
-	p.Become(m, func(o *options.Values) { o.RestartLimit, o.Patience = 0, patience }, s.recipe)
+	p.Become(m, func(o *options.Values) {
+		if o.RestartLimit, o.Patience = 0, patience; p.stages > 0 { // there may be a hundred of these, so each gets two lines
+			out := &o.Output
+			out.Crash, out.Major, out.Minor, out.Singularities, out.Preprocess = false, false, false, false, false
+		}
+	}, s.recipe)
 	o.MajorLimit, o.CumulativeLimit = s.majors, extraPivots+pivotsPerVariable*p.N
 	if p.majors != options.Auto && (p.stages == 0 || p.majors < s.majors) {
 		o.MajorLimit = p.majors
@@ -107,7 +112,7 @@ func (p *plan) run(s stage) error {
 	if p.pivots != options.Auto && (p.stages == 0 || p.pivots < o.CumulativeLimit) {
 		o.CumulativeLimit = p.pivots
 	}
-	if p.stages++; p.Logging(o.Output.Restarts) {
+	if p.stages++; p.stages > 1 && p.Logging(o.Output.Restarts) {
 		p.Logf(true, "attempt %d: %s", p.stages, strings.TrimSpace(string(s.method)+" "+s.recipe))
 	}
 	if m.Accepts != nil {
