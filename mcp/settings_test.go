@@ -65,3 +65,21 @@ func TestCopiesOfSettingsAreIndependent(t *testing.T) {
 		t.Errorf("error %v; the original has %v", err, maps.Collect(a.Options()))
 	}
 }
+
+func FuzzReadOptions(f *testing.F) {
+	f.Add("* a comment\nCON_TOL = 1d-8; nms no # another\ntime_limit 1.5\nmethod semi\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		var read, again mcp.Settings
+		if err := read.ReadOptions(strings.NewReader(text), "path.opt"); err != nil {
+			if !strings.HasPrefix(err.Error(), "path.opt:") {
+				t.Errorf("the error %q names no place", err)
+			}
+			return
+		}
+		for name, value := range read.Options() {
+			if err := again.Set(name, value); err != nil {
+				t.Errorf("an option that was read cannot be set: %v", err)
+			}
+		}
+	})
+}

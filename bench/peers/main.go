@@ -3,7 +3,7 @@
 // Command peers times perp's kernels beside the C libraries that Debian ships, each
 // in a process of its own, and prints Markdown tables.
 //
-//	go run ./bench/peers [-matrices FOLDER] [SUITE...]
+//	go run ./bench/peers [-files FOLDER] [SUITE...]
 //
 // It needs gcc and the packages that docs/performance.md lists.
 package main
@@ -27,14 +27,14 @@ import (
 var sources embed.FS
 
 var (
-	folder = flag.String("matrices", "", "time the .mtx and .mtx.gz files in `FOLDER`, in place of generated matrices")
-	child  = flag.Int("child", 0, "for the command's own use: time perp on the given matrix with this many `threads`")
+	folder = flag.String("files", "", "time the .mtx, .mtx.gz or .nl files in `FOLDER`, in place of generated ones")
+	child  = flag.Int("child", 0, "for the command's own use: time perp on the given file with this many `threads`")
 )
 
 // bench is a folder for the drivers and their input.
 type bench struct{ dir string }
 
-var suites = map[string]func(*bench) error{"gemm": (*bench).gemm, "lu": (*bench).lu, "krylov": (*bench).krylov, "product": (*bench).product}
+var suites = map[string]func(*bench) error{"gemm": (*bench).gemm, "lu": (*bench).lu, "krylov": (*bench).krylov, "product": (*bench).product, "read": (*bench).read}
 
 func main() {
 	log.SetFlags(0)
@@ -45,7 +45,9 @@ func main() {
 }
 
 func run(names []string) (err error) {
-	if *child > 0 {
+	if *child > 0 && strings.HasSuffix(flag.Arg(0), ".nl") {
+		return timeRead(flag.Arg(0))
+	} else if *child > 0 {
 		return timeLU(flag.Arg(0), *child)
 	}
 	b := &bench{}

@@ -3,6 +3,7 @@
 package textio
 
 import (
+	"cmp"
 	"compress/gzip"
 	"encoding/binary"
 	"errors"
@@ -67,14 +68,17 @@ func readAll(r io.Reader, limit int) (string, error) {
 func readSized(r io.Reader, size, limit int) (string, error) {
 	var data strings.Builder
 	data.Grow(size)
-	if err := copyWithin(&data, r, limit); err != nil {
+	if err := copyWithin(&data, r, size, limit); err != nil {
 		return "", err
 	}
 	return data.String(), nil
 }
 
-func copyWithin(w io.Writer, r io.Reader, limit int) error {
-	n, err := io.Copy(w, io.LimitReader(r, int64(min(limit, math.MaxInt-1))+1))
+// copyWithin copies what is expected to be size bytes, or 0 if that is unknown.
+func copyWithin(w io.Writer, r io.Reader, size, limit int) error {
+	const chunk = 64 << 10
+	buffer := make([]byte, min(cmp.Or(size, chunk), chunk-512)+512)
+	n, err := io.CopyBuffer(w, io.LimitReader(r, int64(min(limit, math.MaxInt-1))+1), buffer)
 	if err == nil && n > int64(limit) {
 		return tooLong(limit)
 	}
@@ -101,7 +105,7 @@ func gunzip(data string, limit int) (string, error) {
 	first := min(limit, max(safeSize, 20*len(data)))
 	text, err := readSized(r, min(stated, first), first)
 	if _, long := errors.AsType[tooLong](err); long && first < limit {
-		if err = copyWithin(io.Discard, r, limit-first-1); err == nil {
+		if err = copyWithin(io.Discard, r, 0, limit-first-1); err == nil {
 			err = r.Reset(strings.NewReader(data))
 		}
 		if err == nil {

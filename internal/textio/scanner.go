@@ -1,7 +1,6 @@
 package textio
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -61,6 +60,12 @@ func (s *Scanner) Next() bool {
 	return false
 }
 
+// SkipLine passes over the next line, whose length with its end the caller has found.
+func (s *Scanner) SkipLine(length int) {
+	s.Rest = s.Rest[length:]
+	s.number++
+}
+
 // isBlank takes in the end-of-file mark of DOS.
 func isBlank(c byte) bool { return c == ' ' || c == '\t' || c == '\x1a' }
 
@@ -87,6 +92,11 @@ func (s *Scanner) Field() string {
 
 // Int reads a field that holds an integer. Errors call it what.
 func (s *Scanner) Int(what string) int {
+	s.More()
+	if v, length := LeadingIndex(s.Line); length > 0 && (length == len(s.Line) || isBlank(s.Line[length])) {
+		s.Line = s.Line[length:]
+		return v
+	}
 	field := s.Field()
 	v, err := strconv.Atoi(field)
 	if err != nil {
@@ -104,17 +114,6 @@ func (s *Scanner) Float(what string) float64 {
 		s.Fail("expected %s, found %s", what, Describe(field))
 	}
 	return v
-}
-
-// ParseFloat parses a number as C or Fortran writes it. One too large becomes infinite.
-func ParseFloat(field string) (float64, bool) {
-	v, err := strconv.ParseFloat(field, 64)
-	if err != nil {
-		if at := strings.IndexAny(field, "dD"); at > 0 {
-			v, err = strconv.ParseFloat(field[:at]+"e"+field[at+1:], 64)
-		}
-	}
-	return v, err == nil || errors.Is(err, strconv.ErrRange)
 }
 
 // Describe quotes a field for an error message, with a hint for a decimal comma.

@@ -119,10 +119,8 @@ type frame struct {
 func (p *parser) expression() expr.Expr {
 	p.frames, p.operands = p.frames[:0], p.operands[:0]
 	for p.Err == nil {
-		if key := p.key("an expression"); key == 'o' {
-			p.openOperator()
-		} else {
-			p.operands = append(p.operands, p.leaf(key))
+		if !p.plainItem() {
+			p.item()
 		}
 		for len(p.frames) > 0 && p.Err == nil {
 			top := p.frames[len(p.frames)-1]
@@ -139,8 +137,38 @@ func (p *parser) expression() expr.Expr {
 	return zero
 }
 
-func (p *parser) openOperator() {
-	code := p.sized(p.codeBytes, "an operator's code")
+// item reads an operator or a leaf.
+func (p *parser) item() {
+	if key := p.key("an expression"); key == 'o' {
+		p.openOperator(p.sized(p.codeBytes, "an operator's code"))
+	} else {
+		p.operands = append(p.operands, p.leaf(key))
+	}
+}
+
+// plainItem is item for a plain line, and reports whether the next was one.
+func (p *parser) plainItem() bool {
+	switch p.plainKey() {
+	case 'o':
+		if code, ok := p.plainIndex(1, len(operators)); ok {
+			p.openOperator(code)
+			return true
+		}
+	case 'v':
+		if j, ok := p.plainIndex(1, p.vars+p.defined); ok {
+			p.operands = append(p.operands, p.variable(j))
+			return true
+		}
+	case 'n':
+		if v, ok := p.plainFloat(1); ok {
+			p.operands = append(p.operands, expr.Const(v))
+			return true
+		}
+	}
+	return false
+}
+
+func (p *parser) openOperator(code int) {
 	if code < 0 || code >= len(operators) || operators[code].build == nil {
 		p.fail("operator o%d is not supported", code)
 		return

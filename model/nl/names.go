@@ -4,18 +4,53 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/perp/perp/internal/textio"
 )
 
+// names are those given in a file, or else AMPL's stand-ins, which count from 1.
+type names struct {
+	given []string
+	stem  string
+	count int
+}
+
+func (n *names) appendStandIn(text []byte, k int) []byte {
+	return append(strconv.AppendInt(append(append(text, n.stem...), '['), int64(k+1), 10), ']')
+}
+
+func (n *names) at(k int) string {
+	if n.given != nil {
+		return n.given[k]
+	}
+	return string(n.appendStandIn(nil, k))
+}
+
+// all returns a new slice. Stand-ins share one allocation.
+func (n *names) all() []string {
+	if n.given != nil {
+		return slices.Clone(n.given)
+	}
+	var text strings.Builder
+	list, name := make([]string, n.count), n.appendStandIn(nil, n.count)
+	text.Grow(n.count * len(name))
+	for k := range list {
+		name = n.appendStandIn(name[:0], k)
+		text.Write(name)
+		list[k] = text.String()[text.Len()-len(name):]
+	}
+	return list
+}
+
 func (m *Model) readNames(modelPath string, open func(string) *textio.Scanner) (err error) {
 	stub, _ := textio.SplitExtension(modelPath)
-	if m.varNames, err = readNameFile(open, stub, ".col", m.header.vars, 0); err != nil {
+	if m.varNames.given, err = readNameFile(open, stub, ".col", m.header.vars, 0); err != nil {
 		return err
 	}
-	m.rowNames, err = readNameFile(open, stub, ".row", m.header.Rows, m.header.objectives)
+	m.rowNames.given, err = readNameFile(open, stub, ".row", m.header.Rows, m.header.objectives)
 	return err
 }
 
@@ -40,14 +75,4 @@ func readNameFile(open func(string) *textio.Scanner, stub, extension string, cou
 		return names[:count], nil
 	}
 	return nil, nil
-}
-
-// fillNames supplies AMPL's stand-ins, which count from 1.
-func (m *Model) fillNames() {
-	for j := len(m.varNames); j < m.header.vars; j++ {
-		m.varNames = append(m.varNames, "_svar["+strconv.Itoa(j+1)+"]")
-	}
-	for i := len(m.rowNames); i < m.header.Rows; i++ {
-		m.rowNames = append(m.rowNames, "_scon["+strconv.Itoa(i+1)+"]")
-	}
 }

@@ -25,7 +25,7 @@ import (
 // Model is a compiled .nl file. It never changes, and is safe for concurrent use.
 type Model struct {
 	header             header
-	varNames, rowNames []string // in the file's order
+	varNames, rowNames names // in the file's order
 	tape               *expr.Tape
 
 	// These follow the variables of the Problem.
@@ -51,17 +51,16 @@ func ReadFile(path string, limits *model.Limits) (*Model, error) {
 
 // read takes names from the files that open gives, unless that is nil.
 func read(in *textio.Scanner, path string, open func(string) *textio.Scanner) (*Model, error) {
-	p := &parser{lexer: lexer{Scanner: in, fileBytes: len(in.Rest)}}
-	if err := p.parse(); err != nil {
+	p, err := parse(lexer{Scanner: in, fileBytes: len(in.Rest)})
+	if err != nil {
 		return nil, err
 	}
-	m := &Model{header: p.header}
+	m := &Model{header: p.header, varNames: names{stem: "_svar", count: p.vars}, rowNames: names{stem: "_scon", count: p.Rows}}
 	if open != nil {
 		if err := m.readNames(path, open); err != nil {
 			return nil, err
 		}
 	}
-	m.fillNames()
 	if err := m.square(p); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -73,12 +72,13 @@ func read(in *textio.Scanner, path string, open func(string) *textio.Scanner) (*
 // Any others carry side constraints.
 func (m *Model) Problem() *mcp.Problem {
 	p := m.tape.Problem(m.lower, m.upper, m.start)
-	p.VarNames, p.RowNames = slices.Clone(m.varNames), make([]string, p.Size)
+	rows := m.rowNames.all()
+	p.VarNames, p.RowNames = m.varNames.all(), make([]string, p.Size)
 	for j, i := range m.source {
 		if i == unpaired {
-			p.RowNames[j] = "(none for " + m.varNames[j] + ")"
+			p.RowNames[j] = "(none for " + p.VarNames[j] + ")"
 		} else {
-			p.RowNames[j] = m.rowNames[i]
+			p.RowNames[j] = rows[i]
 		}
 	}
 	if p.Size > m.header.vars {
@@ -118,7 +118,7 @@ func (m *Model) addSides(p *mcp.Problem) {
 func (m *Model) SideConstraints() (names []string) {
 	for _, i := range slices.Compact(slices.Clone(m.source[m.header.vars:])) {
 		if m.placed[i].binds {
-			names = append(names, m.rowNames[i])
+			names = append(names, m.rowNames.at(i))
 		}
 	}
 	return names
@@ -129,7 +129,7 @@ func (m *Model) Warnings() []string { return slices.Clone(m.warnings) }
 
 // Names returns the names of the file's variables and constraints, in its order.
 func (m *Model) Names() (variables, constraints []string) {
-	return slices.Clone(m.varNames), slices.Clone(m.rowNames)
+	return m.varNames.all(), m.rowNames.all()
 }
 
 // Values restates a result of Problem in the file's order: the variables, and

@@ -20,9 +20,9 @@ type parser struct {
 	used         []bool // by variable: whether anything refers to it
 	complemented []bool // by variable
 
-	linear           []expr.Expr // the terms of every J segment
-	linearVars       []int32     // and their variables
-	seen             [128]bool   // by segment key
+	linear           []float64 // the coefficients of every J segment
+	linearVars       []int32   // and their variables
+	seen             [128]bool // by segment key
 	frames           []frame
 	operands, buffer []expr.Expr
 }
@@ -30,16 +30,32 @@ type parser struct {
 // row is a constraint: body + linear[from:to], between its bounds or paired with a variable.
 type row struct {
 	body               expr.Expr
-	from, to           int
+	from, to           int32
 	lower, upper       float64
-	partner            int  // or unpaired
-	flags              int8 // 1 if the partner is meant to have a lower bound, plus 2 for an upper
+	partner            int32 // or unpaired
+	flags              int8  // 1 if the partner is meant to have a lower bound, plus 2 for an upper
 	hasBody, hasLinear bool
 }
 
 const unpaired = -1
 
-func (p *parser) parse() error {
+func parse(l lexer) (*parser, error) {
+	if p := parseInHalves(l); p != nil {
+		return p, nil
+	}
+	p := &parser{lexer: l}
+	if err := p.begin(); err != nil {
+		return nil, err
+	}
+	for key, ok := p.nextKey(); ok; key, ok = p.nextKey() {
+		p.segment(key)
+	}
+	p.checkComplete()
+	return p, p.Err
+}
+
+// begin reads the header, and makes room for what it announces.
+func (p *parser) begin() error {
 	if p.header = readHeader(&p.lexer); p.Err != nil {
 		return p.Err
 	}
@@ -49,12 +65,11 @@ func (p *parser) parse() error {
 	p.used, p.complemented = make([]bool, n), make([]bool, n)
 	p.defs, p.hasDef = make([]expr.Expr, p.defined), make([]bool, p.defined)
 	room := min(p.nonzeros, len(p.Rest)/4)
-	p.linear, p.linearVars = make([]expr.Expr, 0, room), make([]int32, 0, room)
-	for key, ok := p.nextKey(); ok; key, ok = p.nextKey() {
-		p.segment(key)
-	}
-	p.checkComplete()
-	return p.Err
+	p.linear, p.linearVars = make([]float64, 0, room), make([]int32, 0, room)
+	// What the linear terms and the bounds leave of the file is expressions, at some 24 bytes a node.
+	nodes := max(len(p.Rest)-12*room-24*n, 0) / 24
+	p.graph.Reserve(p.Rows+nodes, room+2*p.Rows+nodes)
+	return nil
 }
 
 func (p *parser) segment(key byte) {
@@ -89,8 +104,10 @@ func (p *parser) segment(key byte) {
 		}
 	case 'k', 'K':
 		for range p.count("the number of column counts") {
-			p.record("a column count")
-			p.int("a column count")
+			if _, ok := p.plainIndex(0, math.MaxInt); !ok {
+				p.record("a column count")
+				p.int("a column count")
+			}
 		}
 	case 'S':
 		p.skipSuffix()
@@ -134,11 +151,11 @@ func (p *parser) readLinear() {
 		if r.hasLinear {
 			p.fail("a second J segment for this constraint")
 		}
-		r.from, r.hasLinear = len(p.linear), true
+		r.from, r.hasLinear = int32(len(p.linear)), true
 		p.pairs("a variable's number", p.vars, func(j int, coef float64) {
-			p.linear, p.linearVars = append(p.linear, p.variable(j).Times(coef)), append(p.linearVars, int32(j))
+			p.linear, p.linearVars, p.used[j] = append(p.linear, coef), append(p.linearVars, int32(j)), true
 		})
-		r.to = len(p.linear)
+		r.to = int32(len(p.linear))
 	}
 }
 
@@ -175,6 +192,10 @@ func (p *parser) pairs(what string, limit int, take func(int, float64)) {
 
 func (p *parser) countedPairs(count int, what string, limit int, take func(int, float64)) {
 	for ; count > 0 && p.Err == nil; count-- {
+		if i, v, ok := p.plainPair(limit); ok {
+			take(i, v)
+			continue
+		}
 		p.record(what)
 		if i, v := p.index(what, limit), p.float("a number"); p.Err == nil {
 			take(i, v)
@@ -214,7 +235,7 @@ func (p *parser) readRowBounds(r *row) {
 	case p.complemented[j]:
 		p.fail("variable %d is complementary to two constraints", j+1)
 	default:
-		r.partner, p.complemented[j] = j, true
+		r.partner, p.complemented[j] = int32(j), true
 	}
 }
 

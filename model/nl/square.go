@@ -35,26 +35,27 @@ func (m *Model) square(p *parser) error {
 	}
 	m.lower, m.upper, m.start = p.lower, p.upper, p.start
 	m.placed, m.source = make([]placement, p.Rows), buf.Filled(m.source, p.vars, unpaired)
-	p.graph.Reserve(len(p.linear) + 2*p.Rows)
+	p.graph.Reserve(p.Rows, len(p.linear)+2*p.Rows)
 	functions := make([]expr.Expr, p.vars)
 	for i, r := range p.rows {
-		p.buffer = append(append(p.buffer[:0], r.body), p.linear[r.from:r.to]...)
-		body := p.graph.Sum(p.buffer...)
+		less := func(constant float64) expr.Expr {
+			return p.graph.Row(r.body, p.linearVars[r.from:r.to], p.linear[r.from:r.to], -constant)
+		}
 		side := func(sign, bound, least float64) {
 			if m.placed[i].sign == 0 {
 				m.placed[i] = placement{pair: len(functions), sign: sign, offset: bound}
 			}
-			functions = append(functions, p.graph.Sub(body, expr.Const(bound)).Times(sign))
+			functions = append(functions, less(bound).Times(sign))
 			m.lower, m.upper, m.start, m.source = append(m.lower, least), append(m.upper, math.Inf(1)), append(m.start, 0), append(m.source, i)
 		}
-		j, needsLower, needsUpper := r.partner, r.lower > -box.Infinite, r.upper < box.Infinite
+		j, needsLower, needsUpper := int(r.partner), r.lower > -box.Infinite, r.upper < box.Infinite
 		switch {
 		case j != unpaired:
-			functions[j], needsLower, needsUpper = body, false, false
+			functions[j], needsLower, needsUpper = less(0), false, false
 			m.checkFlags(i, j, r.flags)
 		case r.isEquation():
 			j, partners = partners[0], partners[1:]
-			functions[j] = p.graph.Sub(body, expr.Const(r.lower))
+			functions[j] = less(r.lower)
 			needsLower, needsUpper = m.upper[j] < box.Infinite, m.lower[j] > -box.Infinite
 		case !needsLower && !needsUpper:
 			side(1, 0, math.Inf(-1)) // a free row only has to be defined
@@ -80,7 +81,7 @@ func (m *Model) square(p *parser) error {
 func (m *Model) checkFlags(i, j int, flags int8) {
 	const most = 5
 	if extra := (flags == 1 && m.upper[j] < box.Infinite) || (flags == 2 && m.lower[j] > -box.Infinite); extra && m.lower[j] < m.upper[j] && len(m.warnings) < most {
-		m.warnings = append(m.warnings, fmt.Sprintf("%s has two bounds, but its condition %s states one; both are used, so the function may change sign at the other", m.varNames[j], m.rowNames[i]))
+		m.warnings = append(m.warnings, fmt.Sprintf("%s has two bounds, but its condition %s states one; both are used, so the function may change sign at the other", m.varNames.at(j), m.rowNames.at(i)))
 	}
 }
 
@@ -113,7 +114,7 @@ func (m *Model) equationPartners(p *parser) ([]int, error) {
 	}
 	names := make([]string, min(len(partners), 5))
 	for k := range names {
-		names[k] = m.varNames[partners[k]]
+		names[k] = m.varNames.at(partners[k])
 	}
 	if len(partners) > len(names) {
 		names = append(names, "...")

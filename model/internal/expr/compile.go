@@ -2,7 +2,9 @@ package expr
 
 import (
 	"slices"
+	"sync"
 
+	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/linalg"
 )
 
@@ -43,59 +45,80 @@ type batch struct {
 	from, to int32
 }
 
+// largeGraph is the number of nodes and terms from which a second core repays its start.
+const largeGraph = 8192
+
 // Compile compiles the function whose components are rows.
 func (g *Graph) Compile(rows []Expr) (*Tape, error) {
-	gradients, err := g.gradients(rows)
-	if err != nil {
+	t := &Tape{vars: int(g.vars)}
+	// Differentiation only appends to the graph, so the function can be compiled meanwhile from a copy.
+	before := *g
+	var slots []int32
+	var function sync.WaitGroup
+	if len(g.nodes)+len(g.terms) >= largeGraph {
+		function.Go(func() { slots = t.compileFunction(&before, rows) })
+	} else {
+		slots = t.compileFunction(g, rows)
+	}
+	derivatives, err := g.differentiate(rows)
+	if err == nil {
+		t.arrange(derivatives)
+	}
+	if function.Wait(); err != nil {
 		return nil, err
 	}
-	t := &Tape{vars: int(g.vars)}
-	entries := t.arrange(gradients)
+	t.emit(g, &t.jacobian, append(slots, buf.Filled([]int32(nil), len(g.nodes)-len(slots), unplaced)...))
+	return t, nil
+}
 
-	slots := make([]int32, len(g.nodes))
-	for id, n := range g.nodes {
-		slots[id] = unplaced
-		if n.op == variable || n.op == constant {
-			slots[id], t.initial = int32(len(t.initial)), append(t.initial, g.exprOf(int32(id)).coef)
+// compileFunction returns the place of each node.
+func (t *Tape) compileFunction(g *Graph, rows []Expr) (slots []int32) {
+	t.initial, slots = make([]float64, 1+g.vars, 1+g.vars+g.vars/8+16), buf.Identity(nil, len(g.nodes))
+	t.initial[one] = 1
+	for id := g.vars + 1; int(id) < len(slots); id++ {
+		if slots[id] = unplaced; g.nodes[id].op == constant {
+			slots[id], t.initial = int32(len(t.initial)), append(t.initial, g.exprOf(id).coef)
 		}
 	}
-	t.function = t.emit(g, rows, slots)
-	t.jacobian = t.emit(g, entries, slots)
-	return t, nil
+	p := &t.function
+	p.coef, p.slot = make([]float64, len(rows)), make([]int32, len(rows))
+	for i, e := range rows {
+		p.coef[i], p.slot[i] = e.coef, e.node
+	}
+	t.emit(g, p, slots)
+	return slots
 }
 
 const unplaced = -1
 
-// arrange builds the pattern, and returns the entries in its order.
-func (t *Tape) arrange(gradients [][]derivative) []Expr {
-	next := make([]int32, t.vars+2)
-	for _, gradient := range gradients {
-		for _, d := range gradient {
-			next[d.wrt+1]++
-		}
+// arrange builds the pattern, and lists the Jacobian's results in its order.
+func (t *Tape) arrange(j jacobian) {
+	next, count := make([]int32, t.vars+2), len(j.entries)
+	for _, d := range j.entries {
+		next[d.wrt+1]++
 	}
-	for j := 1; j < len(next); j++ {
-		next[j] += next[j-1]
+	for k := 1; k < len(next); k++ {
+		next[k] += next[k-1]
 	}
-	count := next[t.vars+1]
-	entries, rows := make([]Expr, count), make([]int32, count)
-	t.Constant = make([]bool, count)
-	for i, gradient := range gradients {
-		for _, d := range gradient {
+	coef, nodes, rows, constant := make([]float64, count), make([]int32, count), make([]int32, count), make([]bool, count)
+	begin := int32(0)
+	for i, end := range j.ends {
+		for _, d := range j.entries[begin:end] {
 			p := next[d.wrt]
 			next[d.wrt]++
-			entries[p], rows[p], t.Constant[p] = d.value, int32(i), d.value.node == one
+			coef[p], nodes[p], rows[p], constant[p] = d.coef, d.node, int32(i), d.node == one
 		}
+		begin = end
 	}
-	t.Pattern = &linalg.CSC{Rows: len(gradients), Cols: t.vars, ColPtr: next[:t.vars+1], RowIdx: rows}
-	return entries
+	t.Pattern, t.Constant = &linalg.CSC{Rows: len(j.ends), Cols: t.vars, ColPtr: next[:t.vars+1], RowIdx: rows}, constant
+	t.jacobian.coef, t.jacobian.slot = coef, nodes
 }
 
-// emit appends the code for the nodes that results need and that have no place yet.
-func (t *Tape) emit(g *Graph, results []Expr, slots []int32) program {
-	var p program
-	lastDepth := int32(0)
-	order, depth := schedule(g, results, slots)
+// emit appends the code for the nodes that p's results need and that have no
+// place yet. It turns p.slot from nodes to their places.
+func (t *Tape) emit(g *Graph, p *program, slots []int32) {
+	lastDepth, depth := int32(0), make([]int32, len(g.nodes))
+	order := schedule(g, p.slot, slots, depth)
 	terms := 0
 	for _, id := range order {
 		if n := g.nodes[id]; n.op == sum {
@@ -105,6 +128,9 @@ func (t *Tape) emit(g *Graph, results []Expr, slots []int32) program {
 	t.code, t.termCoef, t.termSlot = slices.Grow(t.code, len(order)), slices.Grow(t.termCoef, terms), slices.Grow(t.termSlot, terms)
 	for _, id := range order {
 		n, at := g.nodes[id], int32(len(t.code))
+		if n.op == constant { // one that differentiation made is a sum of one term
+			n.op = sum
+		}
 		if last := len(p.batches) - 1; depth[id] == lastDepth && p.batches[last].op == n.op {
 			p.batches[last].to++
 		} else {
@@ -121,34 +147,32 @@ func (t *Tape) emit(g *Graph, results []Expr, slots []int32) program {
 		}
 		t.code = append(t.code, operands{a: start, b: int32(len(t.termSlot))})
 	}
-	p.coef, p.slot, p.end = make([]float64, len(results)), make([]int32, len(results)), len(t.initial)+len(t.code)
-	for k, e := range results {
-		p.coef[k], p.slot[k] = e.coef, slots[e.node]
-	}
-	return p
+	p.end = len(t.initial) + len(t.code)
+	buf.Gather(p.slot, slots, p.slot)
 }
 
-// schedule orders the needed nodes by depth, then by operation, and sums by
-// length, which the branch predictor can then follow.
-func schedule(g *Graph, results []Expr, slots []int32) (order, depth []int32) {
-	depth = make([]int32, len(g.nodes))
+// schedule sets the depth of the needed nodes. It orders them by that, then by
+// operation, and sums by length, which the branch predictor can then follow.
+func schedule(g *Graph, results, slots, depth []int32) []int32 {
 	need := func(id int32) {
 		if slots[id] == unplaced {
 			depth[id] = 1
 		}
 	}
-	for _, e := range results {
-		need(e.node)
+	for _, id := range results {
+		need(id)
 	}
-	for id := int32(len(g.nodes) - 1); id > 0; id-- {
+	count := 0
+	for id := int32(len(g.nodes) - 1); id > g.vars; id-- {
 		if depth[id] > 0 {
-			g.eachOperand(id, need)
+			g.eachInner(id, need)
+			count++
 		}
 	}
-	deepest := int32(0)
-	for id := range int32(len(g.nodes)) {
+	order, deepest := make([]int32, 0, count), int32(0)
+	for id := g.vars + 1; int(id) < len(g.nodes); id++ {
 		if depth[id] > 0 {
-			g.eachOperand(id, func(operand int32) { depth[id] = max(depth[id], depth[operand]+1) })
+			g.eachInner(id, func(operand int32) { depth[id] = max(depth[id], depth[operand]+1) })
 			order, deepest = append(order, id), max(deepest, depth[id])
 		}
 	}
@@ -159,7 +183,7 @@ func schedule(g *Graph, results []Expr, slots []int32) (order, depth []int32) {
 		}
 		return int32(g.nodes[id].op)
 	})
-	return sortByKey(order, deepest, func(id int32) int32 { return depth[id] }), depth
+	return sortByKey(order, deepest, func(id int32) int32 { return depth[id] })
 }
 
 // sortByKey is a stable counting sort.

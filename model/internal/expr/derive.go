@@ -2,7 +2,6 @@ package expr
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/perp/perp/internal/buf"
 )
@@ -19,64 +18,84 @@ const maxGraphSize = 1 << 28
 // differentiated once, however many rows use it.
 type deriver struct {
 	g     *Graph
-	size  int32   // the nodes before differentiation; row i is root size+i
-	owner []int32 // by node: its root, or 0 if no row reaches it
+	size  int32   // the nodes before differentiation
+	owner []int32 // by node: its root, or 0 if no row reaches it; row i is root size+i
 	links []link
-	// adjoint, by node, and direct, by root, start lists in links.
-	adjoint, direct []int32
-	gradients       [][]derivative // by root
+	// lists starts lists in links: for a root its direct derivatives, and for any other node the terms of its adjoint.
+	lists []int32
 
-	pending []int32 // by node: its list while terms are merged
-	touched []int32
-	terms   []Expr
+	// The gradient of a shared node lies in shared, at the span with its number less the variables.
+	shared []derivative
+	spans  [][2]int32
+
+	merged, outer []derivative
+	place         []int32 // by node: 1 + its place in merged, or 0
+	extra         []int32 // by place in merged: the list of its further terms
+	terms         []Expr
 }
 
-// derivative is taken with respect to the node wrt.
+// derivative is coef times a node, and is taken with respect to the node wrt.
 type derivative struct {
-	wrt   int32
-	value Expr
+	coef      float64
+	node, wrt int32
+}
+
+func (d derivative) value() Expr { return Expr{d.coef, d.node} }
+
+// jacobian holds the nonzero derivatives of row i up to entries[ends[i]].
+type jacobian struct {
+	entries []derivative
+	ends    []int32
 }
 
 type link struct {
-	value     Expr
-	wrt, next int32
+	derivative
+	next int32
 }
 
 func (d *deriver) push(list *int32, wrt int32, value Expr) {
 	if value.coef != 0 {
-		d.links = append(buf.Grow(d.links, 1), link{value, wrt, *list})
+		d.links = append(buf.Grow(d.links, 1), link{derivative{value.coef, value.node, wrt}, *list})
 		*list = int32(len(d.links) - 1)
 	}
 }
 
 func (d *deriver) total(list int32) Expr {
+	if d.links[list].next == 0 {
+		return d.links[list].value()
+	}
 	d.terms = d.terms[:0]
 	for ; list != 0; list = d.links[list].next {
-		d.terms = append(d.terms, d.links[list].value)
+		d.terms = append(d.terms, d.links[list].value())
 	}
 	return d.g.Sum(d.terms...)
 }
 
-// gradients returns the nonzero derivatives of each row, by variable node.
-func (g *Graph) gradients(rows []Expr) ([][]derivative, error) {
-	size := len(g.nodes)
+// differentiate returns the nonzero derivatives of each row, by variable node.
+func (g *Graph) differentiate(rows []Expr) (jacobian, error) {
+	size := int32(len(g.nodes))
 	d := deriver{
-		g: g, size: int32(size), links: make([]link, 1, len(g.terms)+len(rows)+1024),
-		owner: make([]int32, size), adjoint: make([]int32, size), pending: make([]int32, size),
-		direct: make([]int32, size+len(rows)), gradients: make([][]derivative, size+len(rows)),
+		g: g, size: size, links: make([]link, 1, 2*g.used+16), spans: make([][2]int32, size-g.vars),
+		owner: make([]int32, size), place: make([]int32, size), lists: make([]int32, int(size)+len(rows)),
 	}
 	d.findOwners(rows)
 	d.sweepBack(rows)
-	entries := 0
-	for root, list := range d.direct {
-		if list != 0 {
-			d.gradients[root] = d.compose(list)
+	j := jacobian{make([]derivative, 0, len(g.terms)), make([]int32, len(rows))}
+	for root := g.vars + 1; int(root) < len(d.lists); root++ {
+		if i := root - size; i >= 0 {
+			gradient := d.compose(root, rows[i])
+			j.entries = append(buf.Grow(j.entries, len(gradient)), gradient...)
+			j.ends[i] = int32(len(j.entries))
+		} else if d.owner[root] == root {
+			gradient := d.compose(root, Expr{1, root})
+			d.spans[root-g.vars] = [2]int32{int32(len(d.shared)), int32(len(d.shared) + len(gradient))}
+			d.shared = append(buf.Grow(d.shared, len(gradient)), gradient...)
 		}
-		if entries += len(d.gradients[root]); entries+len(g.nodes)+len(g.terms) > maxGraphSize {
-			return nil, fmt.Errorf("the Jacobian needs more than %d operations", maxGraphSize)
+		if len(j.entries)+len(d.shared)+len(g.nodes)+len(g.terms) > maxGraphSize {
+			return j, fmt.Errorf("the Jacobian needs more than %d operations", maxGraphSize)
 		}
 	}
-	return d.gradients[size:], nil
+	return j, nil
 }
 
 func (d *deriver) findOwners(rows []Expr) {
@@ -91,75 +110,118 @@ func (d *deriver) findOwners(rows []Expr) {
 	}
 	for id := d.size - 1; id > d.g.vars; id-- {
 		if root := d.owner[id]; root != 0 {
-			d.g.eachOperand(id, func(operand int32) { claim(operand, root) })
+			d.g.eachInner(id, func(operand int32) { claim(operand, root) })
 		}
 	}
+}
+
+// isTopSum reports whether id is a sum that is all of a root, whose expression is top. Its linear
+// terms, which are most of a large model, bypass the sweep: compose reads them where they lie.
+func (d *deriver) isTopSum(id, root int32, top Expr) bool {
+	return id == top.node && d.g.nodes[id].op == sum && d.owner[id] == root
 }
 
 func (d *deriver) sweepBack(rows []Expr) {
+	g := d.g
 	pass := func(root, id int32, adjoint Expr) {
-		if id <= d.g.vars || d.owner[id] == id {
-			d.push(&d.direct[root], id, adjoint)
-		} else {
-			d.push(&d.adjoint[id], id, adjoint)
+		if id > g.vars && d.owner[id] != id {
+			root = id
 		}
+		d.push(&d.lists[root], id, adjoint)
 	}
 	for i, row := range rows {
-		if row.node != one {
-			pass(d.size+int32(i), row.node, Const(row.coef))
+		if root := d.size + int32(i); row.node != one && !d.isTopSum(row.node, root, row) {
+			pass(root, row.node, Const(row.coef))
 		}
 	}
-	for id := d.size - 1; id > d.g.vars; id-- {
-		root, adjoint := d.owner[id], Const(1)
-		if root != id {
-			adjoint = d.total(d.adjoint[id])
+	for id := d.size - 1; id > g.vars; id-- {
+		n, root, top := g.nodes[id], d.owner[id], Expr{1, id}
+		if root == 0 || n.op == constant {
+			continue
 		}
-		if adjoint.coef != 0 && d.g.nodes[id].op != constant {
-			d.g.eachPartial(id, func(operand int32, partial Expr) {
-				pass(root, operand, d.g.product(chain, adjoint, partial))
-			})
+		if root >= d.size {
+			top = rows[root-d.size]
+		} else {
+			top.node = root
+		}
+		if d.isTopSum(id, root, top) {
+			for _, t := range g.terms[n.a:n.b] {
+				if t.node > g.vars {
+					pass(root, t.node, Const(top.coef*t.coef))
+				}
+			}
+			continue
+		}
+		adjoint := Const(1)
+		if root != id {
+			adjoint = d.total(d.lists[id])
+		}
+		if adjoint.coef != 0 {
+			g.eachPartial(id, func(operand int32, partial Expr) { pass(root, operand, g.product(chain, adjoint, partial)) })
 		}
 	}
 }
 
-// compose turns a root's direct derivatives into its gradient.
-func (d *deriver) compose(list int32) []derivative {
-	mark := len(d.links)
-	for ; list != 0; list = d.links[list].next {
-		d.collect(d.links[list].wrt, d.links[list].value)
-	}
-	merged := d.merge()
-	if slices.ContainsFunc(merged, func(e derivative) bool { return e.wrt > d.g.vars }) {
-		for _, outer := range merged {
-			if outer.wrt <= d.g.vars {
-				d.collect(outer.wrt, outer.value)
-			}
-			for _, inner := range d.gradients[outer.wrt] {
-				d.collect(inner.wrt, d.g.product(chain, outer.value, inner.value))
+// compose turns a root's direct derivatives into its gradient, which lasts until the next call.
+func (d *deriver) compose(root int32, top Expr) []derivative {
+	g, mark := d.g, len(d.links)
+	d.merged = d.merged[:0]
+	if n := g.nodes[top.node]; d.isTopSum(top.node, root, top) {
+		for _, t := range g.terms[n.a:n.b] {
+			if t.node != one && t.node <= g.vars {
+				d.collect(t.node, Const(top.coef*t.coef))
 			}
 		}
-		merged = d.merge()
+	}
+	chained := false
+	for list := d.lists[root]; list != 0; list = d.links[list].next {
+		direct := d.links[list].derivative
+		d.collect(direct.wrt, direct.value())
+		chained = chained || direct.wrt > g.vars
+	}
+	if d.merge(); chained {
+		d.outer, d.merged = d.merged, d.outer[:0]
+		for _, outer := range d.outer {
+			if outer.wrt <= g.vars {
+				d.collect(outer.wrt, outer.value())
+				continue
+			}
+			span := d.spans[outer.wrt-g.vars]
+			for _, inner := range d.shared[span[0]:span[1]] {
+				d.collect(inner.wrt, g.product(chain, outer.value(), inner.value()))
+			}
+		}
+		d.merge()
 	}
 	d.links = d.links[:mark]
-	return merged
+	return d.merged
 }
 
+// collect adds a term to the derivative with respect to wrt.
 func (d *deriver) collect(wrt int32, value Expr) {
-	if d.pending[wrt] == 0 && value.coef != 0 {
-		d.touched = append(d.touched, wrt)
+	at := d.place[wrt] - 1
+	switch {
+	case value.coef == 0:
+	case at < 0:
+		d.merged, d.extra = append(d.merged, derivative{value.coef, value.node, wrt}), append(d.extra, 0)
+		d.place[wrt] = int32(len(d.merged))
+	default:
+		d.push(&d.extra[at], wrt, value)
 	}
-	d.push(&d.pending[wrt], wrt, value)
 }
 
 // merge sums what collect was given, for each node.
-func (d *deriver) merge() []derivative {
-	merged := make([]derivative, 0, len(d.touched))
-	for _, wrt := range d.touched {
-		if value := d.total(d.pending[wrt]); value.coef != 0 {
-			merged = append(merged, derivative{wrt, value})
+func (d *deriver) merge() {
+	kept := d.merged[:0]
+	for at, e := range d.merged {
+		if d.place[e.wrt] = 0; d.extra[at] != 0 {
+			d.push(&d.extra[at], e.wrt, e.value())
+			sum := d.total(d.extra[at])
+			e.coef, e.node = sum.coef, sum.node
 		}
-		d.pending[wrt] = 0
+		if e.coef != 0 {
+			kept = append(kept, e)
+		}
 	}
-	d.touched = d.touched[:0]
-	return merged
+	d.merged, d.extra = kept, d.extra[:0]
 }

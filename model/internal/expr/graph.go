@@ -54,13 +54,15 @@ type slot struct {
 
 // NewGraph returns an empty graph in n variables.
 func NewGraph(n int) *Graph {
-	g := &Graph{vars: int32(n), nodes: make([]node, n+1, 2*n+64), terms: []Expr{Const(1)}, table: make([]slot, 256)}
+	g := &Graph{vars: int32(n), nodes: make([]node, n+1), terms: []Expr{Const(1)}, table: make([]slot, 64)}
 	g.nodes[one] = node{op: constant, b: 1}
 	return g
 }
 
-// Reserve makes room for sums with this many terms in all.
-func (g *Graph) Reserve(terms int) { g.terms = slices.Grow(g.terms, terms) }
+// Reserve makes room for this many more nodes, and terms of sums.
+func (g *Graph) Reserve(nodes, terms int) {
+	g.nodes, g.terms = buf.Grow(g.nodes, nodes), buf.Grow(g.terms, terms)
+}
 
 // Var returns variable j.
 func (g *Graph) Var(j int) Expr { return Expr{1, int32(j + 1)} }
@@ -162,6 +164,33 @@ func (g *Graph) Sum(terms ...Expr) Expr {
 	return Expr{1, g.intern(node{op: sum, a: int32(start), b: int32(len(g.terms))})}
 }
 
+// Row returns body + Σ coefs[k]·Var(vars[k]) + constant. It is Sum for a large
+// expression that nothing else will share, and so is not looked up.
+func (g *Graph) Row(body Expr, vars []int32, coefs []float64, constant float64) Expr {
+	terms := buf.Grow(g.terms, len(vars)+2)
+	start := len(terms)
+	if body.coef != 0 || body.node > g.vars {
+		terms = append(terms, body)
+	}
+	linear := len(terms)
+	for k, j := range vars {
+		if coefs[k] != 0 {
+			terms = append(terms, Expr{coefs[k], j + 1})
+		}
+	}
+	if len(terms) == linear {
+		return g.Sum(body, Const(constant))
+	}
+	if constant != 0 {
+		terms = append(terms, Const(constant))
+	}
+	if len(terms) == start+1 {
+		return terms[start]
+	}
+	g.terms, g.nodes = terms, append(buf.Grow(g.nodes, 1), node{op: sum, a: int32(start), b: int32(len(terms))})
+	return Expr{1, int32(len(g.nodes) - 1)}
+}
+
 // Sub returns a − b.
 func (g *Graph) Sub(a, b Expr) Expr { return g.Sum(a, b.Times(-1)) }
 
@@ -213,18 +242,22 @@ func (g *Graph) Apply(op Op, operands ...Expr) Expr {
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
-// eachOperand visits the nodes that node id reads.
-func (g *Graph) eachOperand(id int32, visit func(operand int32)) {
+// eachInner visits the nodes that node id reads, other than the variables and the number 1.
+func (g *Graph) eachInner(id int32, visit func(operand int32)) {
 	switch n := g.nodes[id]; n.op {
 	case variable, constant:
 	case sum:
 		for _, t := range g.terms[n.a:n.b] {
-			visit(t.node)
+			if t.node > g.vars {
+				visit(t.node)
+			}
 		}
 	default:
-		visit(n.a)
-		visit(n.b)
-		visit(n.c)
+		for _, operand := range [...]int32{n.a, n.b, n.c} {
+			if operand > g.vars {
+				visit(operand)
+			}
+		}
 	}
 }
 
