@@ -58,6 +58,9 @@ func (s *Solver) analyse(ctx context.Context, how plan) error {
 	if !how.whole || how.estimate {
 		s.structuralRank -= s.match()
 	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	if how.whole = how.whole || s.structuralRank < n; how.whole {
 		s.blocks.Whole(n)
 	} else {
@@ -65,7 +68,9 @@ func (s *Solver) analyse(ctx context.Context, how plan) error {
 	}
 	s.divide(how.whole)
 	for _, p := range s.parts {
-		s.extract(p)
+		if s.extract(p); len(p.source) > keptWorkspace && ctx.Err() != nil {
+			break
+		}
 		if err := p.plan(ctx, &s.engines, &s.Settings, how); err != nil {
 			return err
 		}

@@ -69,7 +69,9 @@ func (p *part) plan(ctx context.Context, e *engines, settings *Settings, how pla
 	if !usable && needsDiagonal && e.weighted.Find(ctx, &p.matrix) {
 		p.permuteRows(e.weighted.LineOf)
 	}
-	e.graph.Build(pattern.Of(&p.matrix))
+	if e.graph.Build(pattern.Of(&p.matrix)); len(p.source) > keptWorkspace && ctx.Err() != nil {
+		return ctx.Err()
+	}
 	tree := p.chooseOrder(ctx, e, parallel.Threads(settings.Threads))
 	if err := ctx.Err(); err != nil {
 		return err
@@ -88,7 +90,9 @@ func (p *part) plan(ctx context.Context, e *engines, settings *Settings, how pla
 		p.ordering = ""
 	case Multifrontal:
 		if tree == nil {
-			tree = frontal.NewTree(e.graph.Graph, p.order)
+			if tree = frontal.NewTree(e.graph.Graph, p.order); ctx.Err() != nil {
+				return ctx.Err()
+			}
 		}
 		// The analysis itself takes memory in proportion to the fronts' borders.
 		if entries, limit := tree.Cost().Entries, settings.memoryLimit()/denseEntryBytes; entries > float64(limit) {

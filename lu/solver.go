@@ -96,6 +96,9 @@ func (s *Solver) Prepare(ctx context.Context, a linalg.Operator) error {
 	if s.state = empty; err != nil {
 		return err
 	}
+	if len(s.a.RowIdx) > keptWorkspace && ctx.Err() != nil {
+		return ctx.Err()
+	}
 	err = errStale
 	given := s.a
 	if s.a = s.compact.again(given, same); s.a != nil && s.reload() {

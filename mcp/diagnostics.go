@@ -1,7 +1,8 @@
 package mcp
 
 // Diagnostics describes a problem at a point. What needs F, or the entries of its
-// Jacobian, is left zero where those are undefined or not given.
+// Jacobian, is left zero where those are undefined or not given. A problem of over a million
+// entries that is interrupted, or out of time, gets only MinimumMap, Worst and Findings.
 type Diagnostics struct {
 	// Five measures of error, each the largest of its components. All vanish at a
 	// solution; one that does not, beside others that do, is a reason to look closer.

@@ -44,6 +44,9 @@ func (s *auto) SetTolerance(tolerance float64) { s.tolerance = tolerance }
 func (s *auto) Prepare(ctx context.Context, a linalg.Operator) error {
 	s.a = a
 	m, hasEntries := a.(*linalg.CSC)
+	if hasEntries && m.Cols >= LargeOrder && ctx.Err() != nil {
+		return ctx.Err()
+	}
 	if !hasEntries || s.directFailed || (!s.iterateFailed && s.favoursIterating(ctx, m)) {
 		return s.iterate(ctx)
 	}

@@ -35,22 +35,30 @@ type Subject struct {
 	Tolerance        float64
 }
 
+// measure sets work to the components of a merit function, and returns the largest.
+func (s *Subject) measure(work []float64, component merit.Component) mcp.Extreme {
+	for i, x := range s.X {
+		work[i] = component(s.Box, i, x, s.F[i])
+	}
+	return s.inRow(largest(work))
+}
+
+// Errors fills in only the minimum map and the worst rows.
+func (s *Subject) Errors() *mcp.Diagnostics {
+	work := make([]float64, len(s.X))
+	d := &mcp.Diagnostics{MinimumMap: s.measure(work, (*box.Box).MinMap)}
+	d.Worst = s.worst(work)
+	return d
+}
+
 // Describe fills in all but the dependent columns and the findings.
 func (s *Subject) Describe() *mcp.Diagnostics {
-	d, n := &mcp.Diagnostics{}, len(s.X)
+	n := len(s.X)
 	if n == 0 {
-		return d
+		return &mcp.Diagnostics{}
 	}
-	work := make([]float64, n)
-	measure := func(component merit.Component) mcp.Extreme {
-		for i, x := range s.X {
-			work[i] = component(s.Box, i, x, s.F[i])
-		}
-		return s.inRow(largest(work))
-	}
-	d.NormalMap, d.Complementarity, d.Fischer = measure(merit.Normal), measure(merit.Complementarity), measure(merit.Fischer)
-	d.MinimumMap = measure((*box.Box).MinMap)
-	d.Worst = s.worst(work)
+	d, work := s.Errors(), make([]float64, n)
+	d.NormalMap, d.Complementarity, d.Fischer = s.measure(work, merit.Normal), s.measure(work, merit.Complementarity), s.measure(work, merit.Fischer)
 	d.LargestX, d.LargestF = s.inColumn(largest(s.X)), s.inRow(largest(s.F))
 	d.Degenerate = s.names(s.VarName, func(i int) bool {
 		return min(s.X[i]-s.Lower[i], s.Upper[i]-s.X[i]) <= s.Tolerance && math.Abs(s.F[i]) <= s.Tolerance

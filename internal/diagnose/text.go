@@ -20,7 +20,7 @@ func where(e mcp.Extreme) string {
 
 // All returns every line that d has something for.
 func All(d *mcp.Diagnostics) []string {
-	if d.MinimumMap.Row == "" {
+	if d.Fischer.Row == "" {
 		return Trouble(d)
 	}
 	return slices.Concat(Errors(d), Maxima(d), Scaling(d), Degeneracy(d), Trouble(d))

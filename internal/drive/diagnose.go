@@ -13,9 +13,17 @@ import (
 	"github.com/perp/perp/mcp"
 )
 
-// subject returns the original problem at the solve's point. It counts no evaluations.
+// late reports that time is up, and the problem so large that a full description would overrun it much further.
+func (s *solve) late() bool { return s.N+len(s.J.RowIdx) > 1<<20 && s.Ctx.Err() != nil }
+
+// bareSubject returns the original problem at the solve's point, without its Jacobian.
+func (s *solve) bareSubject() *diagnose.Subject {
+	return &diagnose.Subject{Box: &s.Box, X: s.point.X, F: s.point.F, VarName: s.VarName, RowName: s.RowName, Tolerance: s.Options.Tolerance}
+}
+
+// subject adds the Jacobian. It counts no evaluations.
 func (s *solve) subject() *diagnose.Subject {
-	subject := &diagnose.Subject{Box: &s.Box, X: s.point.X, F: s.point.F, VarName: s.VarName, RowName: s.RowName, Tolerance: s.Options.Tolerance}
+	subject := s.bareSubject()
 	if s.hasJacobianAt(s.point.X) || s.linearize(s.point.X) {
 		subject.Jacobian = s.Jacobian()
 	}
@@ -37,6 +45,12 @@ func (s *solve) diagnose(stop *Stop) *mcp.Diagnostics {
 	}
 	if math.IsInf(s.point.Residual, 1) {
 		return &mcp.Diagnostics{Findings: findings}
+	}
+	if s.late() {
+		d := s.bareSubject().Errors()
+		d.Findings = findings
+		diagnose.Conclude(d, s.result.Status, s.result.Reason)
+		return d
 	}
 	subject := s.subject()
 	d := subject.Describe()

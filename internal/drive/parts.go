@@ -30,6 +30,9 @@ func (r *Run) inParts(method *Method) error {
 	case method.AsGiven:
 		return r.iterate(method.Iterate)
 	}
+	if err := r.Ctx.Err(); err != nil {
+		return err
+	}
 	if parts := r.largeParts(); len(parts) > 1 {
 		return r.solveParts(method, &r.Start, parts, (*Run).whole)
 	}

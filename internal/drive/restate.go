@@ -101,7 +101,7 @@ func (r *Run) reduce() (*presolve.Reduction, error) {
 		opaque := *p
 		opaque.Constant, in.Problem = nil, &opaque
 	}
-	reduction, err := presolve.Reduce(in)
+	reduction, err := presolve.Reduce(r.Ctx, in)
 	proof, infeasible := errors.AsType[*presolve.Infeasible](err)
 	if !infeasible {
 		return reduction, err
@@ -133,6 +133,9 @@ func (r *Run) Attempt(iterate Iterate) error {
 	r.moveStart()
 	if r.Solves(&r.Start) {
 		return nil
+	}
+	if err := r.Ctx.Err(); err != nil {
+		return err
 	}
 	if inner, unscale := r.scaled(); inner != nil {
 		err := inner.iterate(iterate)

@@ -63,7 +63,7 @@ func (s *solve) report(when string, parts options.Report, degeneracy bool, d *mc
 		s.Logf(true, "%s point:", when)
 		s.logPoint(&s.point)
 	}
-	if !s.Options.Output.ModelStatistics || s.N == 0 || !(parts.PointStatistics || parts.Scaling || parts.Merits || degeneracy) {
+	if !s.Options.Output.ModelStatistics || s.N == 0 || s.late() || !(parts.PointStatistics || parts.Scaling || parts.Merits || degeneracy) {
 		return
 	}
 	subject := s.subject()

@@ -1,6 +1,11 @@
 package presolve
 
-import "math"
+import (
+	"math"
+	"sync"
+
+	"github.com/perp/perp/internal/buf"
+)
 
 // An entry lies on two lines.
 const (
@@ -55,9 +60,22 @@ type matrix struct {
 	visited int // counts the work
 }
 
-func (m *matrix) load(in *Input) {
+// spares holds the storage of small matrices, which would be a fifth of all that a small solve allocates.
+var spares = sync.Pool{New: func() any { return new(matrix) }}
+
+// recycle gives up the matrix's storage to spare, which came from spares.
+func (m *matrix) recycle(spare *matrix) {
+	const small = 1 << 14
+	if cap(m.entries)+cap(m.pairs) <= small {
+		*spare = *m
+		spares.Put(spare)
+	}
+	*m = matrix{}
+}
+
+func (m *matrix) load(in *Input, spare *matrix) {
 	pattern, constant := in.Problem.Pattern, in.Problem.Constant
-	m.pairs, m.entries = make([]pair, pattern.Cols), make([]entry, 0, len(pattern.RowIdx))
+	m.pairs, m.entries = buf.Resize(spare.pairs, pattern.Cols), buf.Reserve(spare.entries, len(pattern.RowIdx))
 	for i := range m.pairs {
 		m.pairs[i] = pair{function: function{offset: in.F[i], weight: 1, source: int32(i)}, blame: [2]int32{none, none}}
 	}
@@ -80,7 +98,7 @@ func (m *matrix) load(in *Input) {
 		column.count[byColumn], column.lines[byColumn] = count, line{int32(first), count, count}
 	}
 	next := int32(len(m.entries))
-	m.lists = make([]int32, 2*next)
+	m.lists = buf.Resize(spare.lists, 2*int(next))
 	for i := range m.pairs {
 		p := &m.pairs[i]
 		p.lines[byRow] = line{start: next, room: p.count[byRow]}

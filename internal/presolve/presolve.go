@@ -10,6 +10,8 @@
 package presolve
 
 import (
+	"context"
+
 	"github.com/perp/perp/internal/box"
 	"github.com/perp/perp/mcp"
 )
@@ -57,6 +59,8 @@ const (
 	workPerEntry = 200
 	// A further sweep is worth its time if the last removed one variable in this many.
 	worthwhile = 200
+	// The context is asked after this many entries are visited.
+	pollEvery = 1 << 16
 )
 
 // presolver is the problem as the rules have left it.
@@ -78,12 +82,16 @@ type presolver struct {
 	undefined  bool // F is, at values that the rules have fixed
 	infeasible *Infeasible
 	functions  int // evaluations of F
+
+	ctx      context.Context
+	nextPoll int
+	stopped  error
 }
 
-// Reduce returns nil if it has nothing to offer. An error is an *Infeasible.
-func Reduce(in Input) (*Reduction, error) {
+// Reduce returns nil if it has nothing to offer. An error is an *Infeasible, or the context's.
+func Reduce(ctx context.Context, in Input) (*Reduction, error) {
 	n := in.Problem.Size
-	s := &presolver{Input: in, left: n}
+	s := &presolver{Input: in, left: n, ctx: ctx, nextPoll: max(pollEvery-n, 0)}
 	floats := make([]float64, 6*n)
 	for _, v := range []*[]float64{&s.x, &s.work, &s.Lower, &s.Upper, &s.implied.Lower, &s.implied.Upper} {
 		*v, floats = floats[:n:n], floats[n:]
@@ -91,7 +99,9 @@ func Reduce(in Input) (*Reduction, error) {
 	copy(s.x, in.X)
 	copy(s.Lower, in.Bounds.Lower)
 	copy(s.Upper, in.Bounds.Upper)
-	s.load(&in)
+	spare := spares.Get().(*matrix)
+	s.load(&in, spare)
+	defer s.recycle(spare)
 	s.queue = make([]int32, 0, n)
 	for j := range int32(n) {
 		s.touch(j)
@@ -101,6 +111,8 @@ func Reduce(in Input) (*Reduction, error) {
 		s.sweep()
 	}
 	switch {
+	case s.stopped != nil:
+		return nil, s.stopped
 	case s.undefined || (s.left == n && s.infeasible == nil):
 		return nil, nil
 	case s.infeasible != nil:
@@ -110,7 +122,10 @@ func Reduce(in Input) (*Reduction, error) {
 }
 
 func (s *presolver) active() bool {
-	return s.left > 0 && s.infeasible == nil && !s.undefined && s.visited <= workPerEntry*(len(s.pairs)+len(s.Problem.Pattern.RowIdx))
+	if s.visited >= s.nextPoll {
+		s.stopped, s.nextPoll = s.ctx.Err(), s.visited+pollEvery
+	}
+	return s.left > 0 && s.stopped == nil && s.infeasible == nil && !s.undefined && s.visited <= workPerEntry*(len(s.pairs)+len(s.Problem.Pattern.RowIdx))
 }
 
 func (s *presolver) sweep() {

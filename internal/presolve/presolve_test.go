@@ -1,6 +1,7 @@
 package presolve
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -134,7 +135,7 @@ func reduce(t *testing.T, p *mcp.Problem) (*Reduction, error) {
 	if err := errors.Join(p.Func(in.F, in.X), p.Jacobian(in.Jacobian, in.X)); err != nil {
 		t.Fatal(err)
 	}
-	return Reduce(in)
+	return Reduce(context.Background(), in)
 }
 
 func TestRulesKeepSolvabilityAndPostsolveToSolutions(t *testing.T) {

@@ -54,7 +54,7 @@ func (s *presolver) compile() *Reduction {
 		p.Func, p.Jacobian = r.evaluateLinear, r.linearize
 	}
 	r.fillEntries(number)
-	s.matrix, s.queue, s.hashes = matrix{}, nil, nil
+	s.queue, s.hashes = nil, nil
 	return r
 }
 
