@@ -150,3 +150,56 @@ func ExampleSolve_matrixFree() {
 	fmt.Printf("%s by %s: heights %.2f and %.2f\n", result.Status, result.Method, result.X[9], result.X[n/2])
 	// Output: solved by semi: heights 0.25 and 0.00
 }
+
+// Maximize 3·x + 2·y, for x + y ≤ 4 and 0 ≤ x, y ≤ 3.
+func ExampleSolveProgram() {
+	program := &mcp.Program{
+		Cost: []float64{3, 2}, Maximize: true,
+		Lower: []float64{0, 0}, Upper: []float64{3, 3},
+		Constraints: mcp.Constraints{A: mat.NewDense(1, 2, []float64{1, 1}), Upper: []float64{4}},
+	}
+	result, err := perp.SolveProgram(context.Background(), program, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4g, objective %.4g, multiplier %.4g\n", result.X, result.Objective, result.Multipliers[0])
+	// Output: [3 1], objective 11, multiplier 2
+}
+
+// Solve 0 ≤ x ⊥ M·x + q for one q after another, then differentiate x with respect to q[0].
+func ExampleSolver() {
+	ctx := context.Background()
+	m, err := linalg.FromMatrix(mat.NewDense(2, 2, []float64{2, 1, 1, 2}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	q := []float64{0, -3}
+	problem, err := mcp.NewLCP(m, q)
+	if err != nil {
+		log.Fatal(err)
+	}
+	solver, err := perp.NewSolver(problem, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, q[0] = range []float64{0, -3} {
+		result, err := solver.Solve(ctx)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%.4g\n", result.X)
+	}
+	sensitivity, err := solver.Sensitivity(ctx)
+	if err != nil {
+		log.Fatal(err)
+	}
+	dx := make([]float64, 2)
+	if err := sensitivity.Forward(ctx, dx, perp.Change{F: []float64{1, 0}}); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4g\n", dx)
+	// Output:
+	// [0 1.5]
+	// [1 1]
+	// [-0.6667 0.3333]
+}

@@ -262,3 +262,34 @@ func TestBadSettings(t *testing.T) {
 		}
 	}
 }
+
+// The diagonal spans twenty powers of ten, as late in an interior-point method.
+func TestDefiniteKeepsItsAnalysis(t *testing.T) {
+	rng := testmat.Rand(5)
+	a := testmat.Grid(25, 2, 0)
+	s := &lu.Solver{Settings: lu.Settings{Definite: true, Refinements: 5}}
+	for round := range 4 {
+		for j := range a.Cols {
+			rows, values := a.Column(j)
+			for p, i := range rows {
+				if values[p] = math.Copysign(1, float64(int(i)-j)); int(i) == j {
+					values[p] = math.Pow(10, 20*rng.Float64()-6)
+				}
+			}
+		}
+		must(t, s.Prepare(t.Context(), a))
+		if checkSolves(t, "definite", s, a); s.Stats().Reused != (round > 0) {
+			t.Errorf("round %d: reused is %t", round, s.Stats().Reused)
+		}
+	}
+}
+
+func TestDenseFindsRankAcrossPanels(t *testing.T) {
+	for seed, n := range []int{64, 65, 128, 150} {
+		a, s := testmat.Integer(testmat.Rand(seed), n, 3/float64(n)), new(lu.Dense)
+		if singular, ok := errors.AsType[*linalg.SingularError](s.Prepare(t.Context(), a)); !ok || singular.Rank != testmat.Rank(a) {
+			t.Fatalf("order %d: %v, want rank %d", n, singular, testmat.Rank(a))
+		}
+		checkSolves(t, "singular", s, a)
+	}
+}

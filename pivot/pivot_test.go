@@ -115,6 +115,31 @@ func TestPositiveDefiniteMatchesEnumeration(t *testing.T) {
 	}
 }
 
+// mostOfSum returns the largest value over the box of the rows' weighted sum.
+func mostOfSum(p *pivot.Problem, weights []float64) float64 {
+	most := floats.Dot(weights, p.Q)
+	for j, slope := range testmat.Product(p.M, true, weights) {
+		if math.Abs(slope) > 1e-9*floats.Norm(weights, 1) {
+			most += max(slope*p.Lower[j], slope*p.Upper[j])
+		}
+	}
+	return most
+}
+
+func TestResumeFollowsChangesOfQ(t *testing.T) {
+	for seed := range 200 {
+		var s pivot.Solver
+		rng := testmat.Rand(seed)
+		p, z := randomProblem(rng, 1+seed%5, true, 1)
+		for range 4 {
+			floats.Add(p.Q, testmat.Vector(rng, len(z)))
+			if z, _ = solve(t, &s, p, z, pivot.Resume); !floats.EqualApprox(z, enumerate(p)[0], 1e-8) {
+				t.Fatalf("seed %d: %v, want %v", seed, z, enumerate(p)[0])
+			}
+		}
+	}
+}
+
 func TestRayStartDecidesMonotoneProblems(t *testing.T) {
 	var s pivot.Solver
 	counts := map[pivot.Status]int{}
@@ -129,6 +154,9 @@ func TestRayStartDecidesMonotoneProblems(t *testing.T) {
 			counts[result.Status]++
 			if result.Status != pivot.Solved && (result.Status != pivot.Infeasible || (n <= 5 && len(enumerate(p)) > 0)) {
 				t.Fatalf("seed %d, start %d: %v", seed, start, result.Status)
+			}
+			if result.Status == pivot.Infeasible && !(mostOfSum(p, result.Certificate) < 0) {
+				t.Fatalf("seed %d, start %d: the certificate %v proves nothing", seed, start, result.Certificate)
 			}
 		}
 	}

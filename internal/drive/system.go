@@ -3,7 +3,9 @@ package drive
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/perp/perp/internal/box"
 	"github.com/perp/perp/internal/buf"
@@ -103,7 +105,7 @@ func (s *System) linearize(x []float64) bool {
 		s.J.Values = make([]float64, len(s.J.RowIdx))
 	}
 	s.jacobian, s.faultAt.col = s.jacobian[:0], 0
-	if s.fault = s.problem.Jacobian(s.J.Values, x); s.fault != nil {
+	if s.fault = s.fillJacobian(x); s.fault != nil {
 		return false
 	}
 	if p := check.NonFinite(s.J.Values); p >= 0 {
@@ -112,6 +114,21 @@ func (s *System) linearize(x []float64) bool {
 	}
 	s.jacobian = append(s.jacobian, x...)
 	return true
+}
+
+// fillJacobian turns the commonest slip in a hand-written Jacobian, writing to
+// another shape than the pattern's, into an error. Any other panic goes on.
+func (s *System) fillJacobian(x []float64) (err error) {
+	defer func() {
+		if caught := recover(); caught != nil {
+			fault, ok := caught.(runtime.Error)
+			if !ok || !strings.Contains(fault.Error(), "out of range") {
+				panic(caught)
+			}
+			err = fmt.Errorf("%w; its values must have the shape of Pattern", fault)
+		}
+	}()
+	return s.problem.Jacobian(s.J.Values, x)
 }
 
 // Jacobian returns the Jacobian at the point last given to Linearize, with entries or without.
