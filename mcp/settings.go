@@ -134,7 +134,7 @@ func (s *Settings) Options() iter.Seq2[string, string] {
 // is a comment, and so is everything after a #. On an error, which starts with
 // filename and the line, s is left unchanged.
 func (s *Settings) ReadOptions(r io.Reader, filename string) error {
-	updated, in := *s, textio.Read(r, filename, nil)
+	updated, in := *s, textio.ReadShort(r, filename)
 	for in.Next() {
 		line, _, _ := strings.Cut(in.Line, "#")
 		if strings.HasPrefix(line, "*") {

@@ -50,6 +50,16 @@ func Read(r io.Reader, name string, limits *Limits) *Scanner {
 	return in
 }
 
+// ReadShort is Read for a file of settings, whose limit is fixed.
+func ReadShort(r io.Reader, name string) *Scanner {
+	const mebibytes = 16
+	in := Read(r, name, &Limits{Bytes: mebibytes << 20})
+	if _, long := errors.AsType[tooLong](in.Err); long {
+		in.Err = fmt.Errorf("%s: a file of over %d MiB cannot be one of options", name, mebibytes)
+	}
+	return in
+}
+
 func readAll(r io.Reader, limit int) (string, error) {
 	if r == nil {
 		return "", errors.New("the reader is nil")

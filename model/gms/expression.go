@@ -3,6 +3,7 @@ package gms
 import (
 	"math"
 
+	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/textio"
 	"github.com/perp/perp/model/internal/expr"
 )
@@ -126,10 +127,7 @@ func (e *evaluator) operand() (value expr.Expr, complete bool) {
 	case t.text != "(":
 		e.fail(t, "expected a number, a variable or a function, found %s", t)
 	}
-	e.levels = append(e.levels, level{call: call, arguments: int32(len(e.stack)), terms: int32(len(e.stack)), product: expr.Const(1)})
-	if limit := e.DepthLimit(); len(e.levels) > limit+1 {
-		e.fail(t, textio.TooDeep, limit)
-	}
+	e.levels = append(buf.Grow(e.levels, 1), level{call: call, arguments: int32(len(e.stack)), terms: int32(len(e.stack)), product: expr.Const(1)})
 	return value, false
 }
 

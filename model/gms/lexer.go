@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/textio"
 )
 
@@ -35,6 +36,7 @@ func (t token) String() string {
 
 // tokens reads the whole file, less its comments and dollar directives.
 func tokens(in *textio.Scanner) (list []token) {
+	depth := 0
 	for inComment := false; in.Next(); {
 		switch first := in.Whole[0]; {
 		case first == '$' || in.Line[0] == '$':
@@ -46,7 +48,18 @@ func tokens(in *textio.Scanner) (list []token) {
 		default:
 			for in.More() {
 				size := tokenSize(in.Line)
-				list, in.Line = append(list, token{in.Line[:size], in.Number()}), in.Line[size:]
+				text := in.Line[:size]
+				list, in.Line = append(buf.Grow(list, 1), token{text, in.Number()}), in.Line[size:]
+				switch text {
+				case "(":
+					if depth++; depth > in.DepthLimit() {
+						in.Fail(textio.TooDeep, in.DepthLimit())
+					}
+				case ")":
+					depth = max(depth-1, 0)
+				case ";":
+					depth = 0
+				}
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package nl
 import (
 	"math"
 
+	"github.com/perp/perp/internal/buf"
 	"github.com/perp/perp/internal/textio"
 	"github.com/perp/perp/model/internal/expr"
 )
@@ -183,7 +184,7 @@ func (p *parser) openOperator(code int) {
 			arity *= 2
 		}
 	}
-	p.frames = append(p.frames, frame{uint8(code), len(p.operands), len(p.operands) + arity})
+	p.frames = append(buf.Grow(p.frames, 1), frame{uint8(code), len(p.operands), len(p.operands) + arity})
 	if limit := p.DepthLimit(); len(p.frames) > limit {
 		p.fail(textio.TooDeep, limit)
 	}
