@@ -18,6 +18,7 @@ import (
 	"github.com/perp/perp/internal/difference"
 	"github.com/perp/perp/internal/drive"
 	"github.com/perp/perp/internal/kkt"
+	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/mcp"
 
@@ -28,6 +29,7 @@ import (
 	_ "github.com/perp/perp/solvers/homotopy"
 	_ "github.com/perp/perp/solvers/interior"
 	_ "github.com/perp/perp/solvers/lemke"
+	_ "github.com/perp/perp/solvers/marquardt"
 	_ "github.com/perp/perp/solvers/path"
 	_ "github.com/perp/perp/solvers/qpcomp"
 	_ "github.com/perp/perp/solvers/semi"
@@ -55,7 +57,7 @@ func methodOf(settings *mcp.Settings) (*drive.Method, error) {
 	if method := drive.Lookup(name); method != nil {
 		return method, nil
 	}
-	return nil, fmt.Errorf("unknown method %q; choose auto, path, lemke, semi, interior, marquardt, qpcomp, filtertr, homotopy or filtersqp", name)
+	return nil, fmt.Errorf("unknown method %q; choose %s", name, options.Methods)
 }
 
 // SolveLCP solves the linear complementarity problem 0 ≤ x ⊥ m·x + q. For other

@@ -3,6 +3,7 @@ package perp
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/perp/perp/internal/drive"
@@ -67,7 +68,8 @@ func (s *Solver) prepare() (err error) {
 	s.pattern.Copy(shape)
 	pivoting := drive.Lookup(mcp.MethodPATH)
 	s.size, s.posed, s.warm = p.Size, *p, nil
-	if name := s.method.Name; (name == mcp.MethodAuto || name == mcp.MethodPATH || name == mcp.MethodLemke) && (p.Jacobian != nil || p.JacobianProduct == nil) && p.Size < maxWarmSize {
+	pivots := slices.Contains([]mcp.Method{mcp.MethodAuto, mcp.MethodPATH, mcp.MethodLemke}, s.method.Name)
+	if hasEntries := p.Jacobian != nil || p.JacobianProduct == nil; pivots && hasEntries && p.Size < maxWarmSize {
 		s.warm = pivoting.NewWarm()
 		s.kept, err = drive.Keep(p, &s.settings, pivoting)
 	} else {

@@ -37,8 +37,8 @@ func (f *flags) define() *pflag.FlagSet {
 	set := pflag.NewFlagSet("perp", pflag.ContinueOnError)
 	set.SetOutput(io.Discard)
 	set.SortFlags = false
-	set.StringVar(&f.method, "method", "auto", "solution `METHOD`: auto, path, lemke, semi, interior, marquardt, qpcomp, filtertr, homotopy or filtersqp")
-	set.StringVar(&f.linear, "linear", "auto", "linear `SOLVER`: auto, lu, dense, lsqr, gmres or qmr")
+	set.StringVar(&f.method, "method", "auto", "solution `METHOD`: "+options.Methods.String())
+	set.StringVar(&f.linear, "linear", "auto", "linear `SOLVER`: "+options.Backends.String())
 	set.Float64Var(&f.tolerance, "tol", 1e-6, "largest residual that counts as solved; for linsolve, backward error (there 1e-10)")
 	set.DurationVar(&f.timeLimit, "time-limit", time.Hour, "stop after this long, as in 90s or 2m")
 	set.IntVar(&f.threads, "threads", 0, "use at most `N` cores (default all)")

@@ -29,7 +29,7 @@ func Choose(settings *mcp.Settings, values *options.Values) (Choice, error) {
 	switch name {
 	case mcp.BackendAuto, mcp.BackendLU, mcp.BackendDense, mcp.BackendLSQR, mcp.BackendGMRES, mcp.BackendQMR:
 	default:
-		return Choice{}, fmt.Errorf("unknown linear solver %q; choose auto, lu, dense, lsqr, gmres or qmr", name)
+		return Choice{}, fmt.Errorf("unknown linear solver %q; choose %s", name, options.Backends)
 	}
 	if values.LU.Strategy == string(lu.Markowitz) && values.LU.Ordering != options.Automatic {
 		return Choice{}, errors.New("lu_strategy markowitz takes no lu_ordering")

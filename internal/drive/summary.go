@@ -63,7 +63,8 @@ func (s *solve) report(when string, parts options.Report, degeneracy bool, d *mc
 		s.Logf(true, "%s point:", when)
 		s.logPoint(&s.point)
 	}
-	if !s.Options.Output.ModelStatistics || s.N == 0 || s.late() || !(parts.PointStatistics || parts.Scaling || parts.Merits || degeneracy) {
+	wanted := parts.PointStatistics || parts.Scaling || parts.Merits || degeneracy
+	if !wanted || !s.Options.Output.ModelStatistics || s.N == 0 || s.late() {
 		return
 	}
 	subject := s.subject()

@@ -156,13 +156,18 @@ func Normal(b *box.Box, i int, x, f float64) float64 {
 	return f
 }
 
+// pressed returns the bound that F presses x toward.
+func pressed(b *box.Box, i int, f float64) float64 {
+	if f < 0 {
+		return b.Upper[i]
+	}
+	return b.Lower[i]
+}
+
 // Complementarity is the product of F and the relative distance to the bound
 // that it presses toward, or F itself where there is no such bound.
 func Complementarity(b *box.Box, i int, x, f float64) float64 {
-	bound := b.Lower[i]
-	if f < 0 {
-		bound = b.Upper[i]
-	}
+	bound := pressed(b, i, f)
 	if math.IsInf(bound, 0) {
 		return f
 	}
@@ -172,10 +177,7 @@ func Complementarity(b *box.Box, i int, x, f float64) float64 {
 // Gap returns the product of |F| and the distance to the bound that it presses
 // toward, or 0 if there is no such bound, and its derivatives with respect to x[i] and F[i].
 func Gap(b *box.Box, i int, x, f float64) (v, dx, df float64) {
-	bound := b.Lower[i]
-	if f < 0 {
-		bound = b.Upper[i]
-	}
+	bound := pressed(b, i, f)
 	if f == 0 || math.IsInf(bound, 0) {
 		return 0, 0, 0
 	}

@@ -152,9 +152,8 @@ func limit(least int, field func(*Values) *int) kind {
 	}}
 }
 
-func word(choices []string, field func(*Values) *string) kind {
-	last := len(choices) - 1
-	return kind{strings.Join(choices[:last], ", ") + " or " + choices[last], func(v *Values, text string) bool {
+func word(choices Words, field func(*Values) *string) kind {
+	return kind{choices.String(), func(v *Values, text string) bool {
 		if text == "path" && slices.Contains(choices, Arc) {
 			text = Arc // the older name of that search
 		}
@@ -173,3 +172,8 @@ var anything = kind{"anything", func(v *Values, text string) bool {
 	v.ignored = text
 	return true
 }, func(v *Values) string { return v.ignored }}
+
+// Words are the values that an option may take.
+type Words []string
+
+func (w Words) String() string { return strings.Join(w[:len(w)-1], ", ") + " or " + w[len(w)-1] }

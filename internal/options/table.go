@@ -7,15 +7,21 @@ var (
 	searches = []string{Line, Arc}
 )
 
+// The names of the methods, and of the linear solvers.
+var (
+	Methods  = Words{"auto", "path", "lemke", "semi", "interior", "marquardt", "qpcomp", "filtertr", "homotopy", "filtersqp"}
+	Backends = Words{"auto", "lu", "dense", "lsqr", "gmres", "qmr"}
+)
+
 // Table lists the options.
 var Table = slices.Concat(general, parameters)
 
 // Most of the general options are those of tables 43 and 44 in T. S. Munson,
 // Algorithms and Environments for Complementarity (2000).
 var general = []Option{
-	{"method", "auto", word([]string{"auto", "path", "lemke", "semi", "interior", "marquardt", "qpcomp", "filtertr", "homotopy", "filtersqp"}, func(v *Values) *string { return &v.Method }),
+	{"method", "auto", word(Methods, func(v *Values) *string { return &v.Method }),
 		"The solution method; see methods.md"},
-	{"linear", "auto", word([]string{"auto", "lu", "dense", "lsqr", "gmres", "qmr"}, func(v *Values) *string { return &v.Linear }),
+	{"linear", "auto", word(Backends, func(v *Values) *string { return &v.Linear }),
 		"The linear solver"},
 	{"threads", "0", integer(0, unlimited, func(v *Values) *int { return &v.Threads }),
 		"The most cores to use; 0 is all"},

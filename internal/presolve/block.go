@@ -32,7 +32,8 @@ func (s *presolver) partner(way int, i, known int32) int32 {
 func (s *presolver) closedBlock(way int, j int32) (b block, ok bool) {
 	eligible := func(j int32) bool {
 		p := &s.pairs[j]
-		return p.count[way] <= 2 && !(way == byRow && p.opaque) && !(way == byColumn && p.curved)
+		varies := [2]bool{byRow: p.opaque, byColumn: p.curved}
+		return p.count[way] <= 2 && !varies[way]
 	}
 	if !eligible(j) {
 		return b, false

@@ -106,7 +106,7 @@ func (s *presolver) tryActivity(i int32) {
 	}
 	low, high := s.demand(i)
 	value, redundant := s.slackValue(i, r)
-	if forcing := (low == 0 && r.high <= r.noise) || (high == 0 && r.low >= -r.noise); !(redundant || forcing) || !s.orient(i) {
+	if forcing := (low == 0 && r.high <= r.noise) || (high == 0 && r.low >= -r.noise); (!redundant && !forcing) || !s.orient(i) {
 		return
 	}
 	if redundant {

@@ -85,7 +85,7 @@ func TestExpressions(t *testing.T) {
 		"2**x**2":                     math.Pow(math.Pow(2, x), 2),
 		"1 - -x*2/4/x*(-3)":           -0.5,
 		"x**-2 - 1D-1 + .5E+1":        1/(x*x) + 4.9,
-		"POWER(x - 1, 3)*sqr(x)":      math.Pow(x-1, 3) * x * x,
+		"POWER(x - 1, 3)*sqr(x)":      (x - 1) * (x - 1) * (x - 1) * x * x,
 		"max(x, 0.1, min(2*x, 1), 0)": 1,
 		"errorf(x) + log10(exp(x))":   0.5*math.Erfc(-x/math.Sqrt2) + x*math.Log10E,
 		"signpower(-x, 1.5)":          -math.Pow(x, 1.5),

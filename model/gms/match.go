@@ -64,7 +64,7 @@ func (p *parser) readEquation(e *evaluator, q *equation) (difference expr.Expr, 
 		p.fail(q.listed, "equation %s has no definition", q.name)
 	}
 	terms := append([]expr.Expr{}, e.expression()...)
-	if t := p.peek(); len(t.text) == 3 && t.text[0] == '=' && strings.Contains("egln", t.key()[1:2]) {
+	if t := p.peek(); len(t.text) == 3 && t.text[0] == '=' && strings.ContainsAny(t.text, "eglnEGLN") {
 		q.relation = p.next().key()[1]
 	} else if t.text == "," {
 		p.expect("=E=")

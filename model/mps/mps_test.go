@@ -120,7 +120,7 @@ func TestFaultsNameTheLine(t *testing.T) {
 		{" b down", " M 'MARKER' 'INTORG'\n b down", "m.mps:12: variable b is integer"},
 		{"FR bnd a", "BV bnd a", "m.mps:24: variable a is integer"},
 		{"UP bnd b", "SC bnd b", "m.mps:26: variable b is semicontinuous"},
-		{"more 4 spare", "mroe 4 spare", `m.mps:12: row "mroe" is not`},
+		{"more 4 spare", "other 4 spare", `m.mps:12: row "other" is not`},
 		{"e cost 2", "e cost 2,5", "m.mps:14: expected a number, found \"2,5\" (write numbers with a decimal point"},
 		{"e cost 2", "e cost 2 cost 2", "m.mps:14: this entry was given before"},
 		{" b b 2", " a b 1", "m.mps:35: this entry was given before"},
