@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"fmt"
 	"runtime"
 	"slices"
 	"testing"
@@ -54,12 +55,13 @@ func BenchmarkWarm(b *testing.B) {
 	}
 }
 
-// BenchmarkBatch solves 500 LCPs on one core, so that the collector too has no other, and then on two.
+// BenchmarkBatch solves many LCPs on one core, so that the collector too has no other, and then on two.
 func BenchmarkBatch(b *testing.B) {
-	for name, side := range map[string]int{"size-25": 5, "size-400": 20} {
-		b.Run(name, func(b *testing.B) {
+	for _, c := range []struct{ count, side int }{{10000, 5}, {500, 20}} {
+		side := c.side
+		b.Run(fmt.Sprintf("%d-of-size-%d", c.count, side*side), func(b *testing.B) {
 			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-			r, problems := testmat.Rand(1), make([]*mcp.Problem, 500)
+			r, problems := testmat.Rand(1), make([]*mcp.Problem, c.count)
 			for k := range problems {
 				problems[k] = testmodel.LCP(testmat.Grid(side, 2, 0.2), testmat.Vector(r, side*side)...)
 			}

@@ -22,6 +22,11 @@ static unsigned long defaults_so_far;
 static Options_Interface latest;
 static _Thread_local Options_Interface latest_here;
 
+/* The key holds latest_here's text too, so that it is freed when its thread ends. */
+static pthread_key_t text_here;
+static pthread_once_t key_made = PTHREAD_ONCE_INIT;
+static void make_key(void) { pthread_key_create(&text_here, free); }
+
 static void copy_options(Options_Interface *to, const Options_Interface *from) {
   free(to->text);
   to->text = from->text ? strdup(from->text) : NULL;
@@ -34,6 +39,8 @@ static void publish(const Options_Interface *options) {
   if (options->number >= latest.number) copy_options(&latest, options);
   pthread_mutex_unlock(&lock);
   if (options->number >= latest_here.number) copy_options(&latest_here, options);
+  pthread_once(&key_made, make_key);
+  pthread_setspecific(text_here, latest_here.text);
 }
 
 static perp_solver *solver_with(const Options_Interface *options) {

@@ -5,7 +5,6 @@ import (
 	"errors"
 
 	"github.com/perp/perp/internal/dense"
-	"github.com/perp/perp/internal/simd"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/lu"
 	"github.com/perp/perp/mcp"
@@ -27,7 +26,7 @@ const (
 // and is not tried again.
 type auto struct {
 	choice                      Choice
-	small                       smallSolver
+	small                       *smallSolver
 	sparse                      *lu.Solver
 	gmres, lsqr                 *iterative
 	active                      linalg.LinearSolver
@@ -81,8 +80,13 @@ func (s *auto) direct() *lu.Solver {
 }
 
 func (s *auto) factor(ctx context.Context) error {
-	if s.active, *s.choice.used = &s.small, mcp.BackendLU; !dense.Suits(s.a.(*linalg.CSC)) {
+	if s.choice.used = mcp.BackendLU; !dense.Suits(s.a.(*linalg.CSC)) {
 		s.active = s.direct()
+	} else {
+		if s.small == nil {
+			s.small = s.choice.newSmall()
+		}
+		s.active = s.small
 	}
 	err := s.active.Prepare(ctx, s.a)
 	s.directFailed = errors.Is(err, lu.ErrTooLarge)
@@ -101,7 +105,7 @@ func (s *auto) iterate(ctx context.Context) error {
 			settings.MaxIterations = autoIterations
 		}
 	}
-	s.active, *s.choice.used = *solver, method
+	s.active, s.choice.used = *solver, method
 	return s.active.Prepare(ctx, s.a)
 }
 
@@ -126,25 +130,4 @@ func (s *auto) Solve(ctx context.Context, dst []float64, trans bool, b []float64
 	again, err := s.Solve(ctx, dst, trans, s.b)
 	again.Iterations += stats.Iterations
 	return again, err
-}
-
-// smallSolver takes the valid square matrices that suit a dense kernel.
-type smallSolver struct {
-	kernel dense.Kernel
-	b      []float64
-}
-
-func (s *smallSolver) Prepare(ctx context.Context, a linalg.Operator) error {
-	const negligible = 1e-13
-	m := a.(*linalg.CSC)
-	if !simd.Finite(m.Values) {
-		return m.Validate()
-	}
-	return s.kernel.Factor(ctx, m, negligible, true)
-}
-
-func (s *smallSolver) Solve(_ context.Context, dst []float64, trans bool, b []float64) (linalg.SolveStats, error) {
-	s.b = append(s.b[:0], b...)
-	s.kernel.Solve(dst, trans, s.b)
-	return linalg.SolveStats{Work: s.kernel.Work()}, nil
 }

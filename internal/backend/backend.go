@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/perp/perp/basis"
 	"github.com/perp/perp/internal/options"
@@ -18,17 +19,21 @@ import (
 // Choice is a back end with its options.
 type Choice struct {
 	name     mcp.Backend
-	used     *mcp.Backend
 	settings *mcp.Settings
 	options  *options.Values
+	*record
+}
+
+// record is what the copies of a Choice share.
+type record struct {
+	used mcp.Backend
+	lent *smallSolver
 }
 
 // Choose checks the back end that the settings name.
 func Choose(settings *mcp.Settings, values *options.Values) (Choice, error) {
 	name := cmp.Or(settings.Linear, mcp.BackendAuto)
-	switch name {
-	case mcp.BackendAuto, mcp.BackendLU, mcp.BackendDense, mcp.BackendLSQR, mcp.BackendGMRES, mcp.BackendQMR:
-	default:
+	if !slices.Contains(options.Backends, string(name)) {
 		return Choice{}, fmt.Errorf("unknown linear solver %q; choose %s", name, options.Backends)
 	}
 	if values.LU.Strategy == string(lu.Markowitz) && values.LU.Ordering != options.Automatic {
@@ -44,11 +49,11 @@ func Choose(settings *mcp.Settings, values *options.Values) (Choice, error) {
 			name = used
 		}
 	}
-	return Choice{name, &used, settings, values}, nil
+	return Choice{name, settings, values, &record{used: used}}, nil
 }
 
 // Name returns the back end, or under auto the one that it last took.
-func (c Choice) Name() mcp.Backend { return *c.used }
+func (c Choice) Name() mcp.Backend { return c.used }
 
 // AcceptsProducts says why the back end cannot work from products alone, if it cannot.
 func (c Choice) AcceptsProducts() error {

@@ -56,6 +56,7 @@ func SolveWithGap(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, m
 		return nil, err
 	}
 	defer s.limit.release()
+	defer s.Backend.Release()
 	ended := s.begin(p)
 	if ended == nil {
 		s.logOpening()

@@ -26,8 +26,8 @@ func (d Diagonal) at(j int32) float64 {
 // principal sets dst to (A + D)[vars, vars]. number gives each variable's place in
 // vars, or -1. A nonzero D needs withDiagonal, which puts the whole diagonal in the pattern.
 func principal(dst, a *linalg.CSC, vars, number []int32, d Diagonal, withDiagonal bool) {
-	n, room := len(vars), len(a.RowIdx)+len(vars)
-	ptr, idx, val := buf.Resize(dst.ColPtr, n+1), buf.Reserve(dst.RowIdx, room), buf.Reserve(dst.Values, room)
+	n, room := len(vars), len(a.RowIdx)+a.Cols
+	ptr, idx, val := buf.Resize(dst.ColPtr, a.Cols+1)[:n+1], buf.Reserve(dst.RowIdx, room), buf.Reserve(dst.Values, room)
 	ptr[0] = 0
 	for k, j := range vars {
 		rows, values := a.Column(int(j))
