@@ -25,6 +25,7 @@ type Diagnostics struct {
 	EmptyRows    Names `json:"empty_rows"`
 	EmptyColumns Names `json:"empty_columns"`
 	// DependentColumns make singular the Jacobian of the variables that F does not hold at a bound.
+	// They are not sought where that would take long, nor at a solution of 2,000 variables or more that has no warning.
 	DependentColumns Names `json:"dependent_columns"`
 	// Degenerate variables are at a bound, with F zero too.
 	Degenerate Names `json:"degenerate"`

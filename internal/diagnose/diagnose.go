@@ -3,7 +3,6 @@
 package diagnose
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -59,7 +58,6 @@ func (s *Subject) Describe() *mcp.Diagnostics {
 	}
 	d, work := s.Errors(), make([]float64, n)
 	d.NormalMap, d.Complementarity, d.Fischer = s.measure(work, merit.Normal), s.measure(work, merit.Complementarity), s.measure(work, merit.Fischer)
-	d.LargestX, d.LargestF = s.inColumn(largest(s.X)), s.inRow(largest(s.F))
 	d.Degenerate = s.names(s.VarName, func(i int) bool {
 		return min(s.X[i]-s.Lower[i], s.Upper[i]-s.X[i]) <= s.Tolerance && math.Abs(s.F[i]) <= s.Tolerance
 	})
@@ -68,10 +66,16 @@ func (s *Subject) Describe() *mcp.Diagnostics {
 		merit.Burmeister{}.Gradient(gradient, work, make([]float64, n), s.Box, s.X, s.F, s.Jacobian)
 		d.FischerGradient = s.inColumn(largest(gradient))
 	}
+	s.FindSizes(d)
+	return d
+}
+
+// FindSizes fills in the largest values, and the Jacobian's norms.
+func (s *Subject) FindSizes(d *mcp.Diagnostics) {
+	d.LargestX, d.LargestF = s.inColumn(largest(s.X)), s.inRow(largest(s.F))
 	if j, hasEntries := s.Jacobian.(*linalg.CSC); hasEntries {
 		s.describeEntries(d, j)
 	}
-	return d
 }
 
 func (s *Subject) describeEntries(d *mcp.Diagnostics, jacobian *linalg.CSC) {
@@ -80,12 +84,15 @@ func (s *Subject) describeEntries(d *mcp.Diagnostics, jacobian *linalg.CSC) {
 		d.LargestDerivative = mcp.Extreme{Value: size, Row: s.RowName(i), Variable: s.VarName(j)}
 	}
 	rows, cols := make([]float64, len(s.X)), make([]float64, len(s.X))
-	jacobian.DoNonZero(func(i, j int, v float64) {
-		if s.moves(i) && s.moves(j) {
-			rows[i] += math.Abs(v)
-			cols[j] += math.Abs(v)
+	for j := range cols {
+		indices, values := jacobian.Column(j)
+		for p, i := range indices {
+			if s.moves(j) && s.moves(int(i)) {
+				rows[i] += math.Abs(values[p])
+				cols[j] += math.Abs(values[p])
+			}
 		}
-	})
+	}
 	d.SmallestRow, d.LargestRow = s.inRow(smallest(rows)), s.inRow(largest(rows))
 	d.SmallestColumn, d.LargestColumn = s.inColumn(smallest(cols)), s.inColumn(largest(cols))
 	d.EmptyRows = s.names(s.RowName, func(i int) bool { return rows[i] == 0 })
@@ -143,12 +150,15 @@ func (s *Subject) names(name func(int) string, passes func(int) bool) (list mcp.
 func (s *Subject) worst(errors []float64) (list []mcp.Violation) {
 	var rows []int
 	for i, e := range errors {
-		if math.Abs(e) > s.Tolerance {
-			rows = append(rows, i)
+		at := len(rows)
+		for at > 0 && math.Abs(e) > math.Abs(errors[rows[at-1]]) {
+			at--
+		}
+		if at < maxWorst && math.Abs(e) > s.Tolerance {
+			rows = slices.Insert(rows[:min(len(rows), maxWorst-1)], at, i)
 		}
 	}
-	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(math.Abs(errors[b]), math.Abs(errors[a])) })
-	for _, i := range rows[:min(len(rows), maxWorst)] {
+	for _, i := range rows {
 		list = append(list, mcp.Violation{Row: s.RowName(i), Variable: s.VarName(i), X: s.X[i], F: s.F[i], Error: math.Abs(errors[i])})
 	}
 	return list

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/perp/perp/internal/backend"
 	"github.com/perp/perp/internal/diagnose"
 	"github.com/perp/perp/internal/difference"
 	"github.com/perp/perp/internal/sparse"
@@ -57,7 +58,10 @@ func (s *solve) diagnose(stop *Stop) *mcp.Diagnostics {
 	if d.Findings = findings; subject.Jacobian == nil && len(findings) == 0 && len(d.Worst) > 0 {
 		d.Findings = append(d.Findings, s.faultFinding("this point"))
 	}
-	subject.FindDependent(s.Ctx, d, s.settings.Threads)
+	// A large problem may have been solved for less than one factorization costs.
+	if s.result.Status != mcp.Solved || s.N < backend.LargeOrder || len(s.result.Warnings) > 0 {
+		subject.FindDependent(s.Ctx, d, s.settings.Threads)
+	}
 	subject.Suspect(d)
 	diagnose.Conclude(d, s.result.Status, s.result.Reason)
 	return d

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/perp/perp/internal/backend"
 	"github.com/perp/perp/internal/diagnose"
 	"github.com/perp/perp/internal/presolve"
 	"github.com/perp/perp/mcp"
@@ -46,7 +47,7 @@ func (r *Run) adopt(inner *Run, x []float64) *Point {
 func (s *solve) presolveAndIterate(method *Method) (ended, invalid error) {
 	r, inner := &s.Run, &s.Run
 	var reduction *presolve.Reduction
-	if r.Options.Preprocess && !r.MatrixFree && !method.AsGiven && !r.Solves(&r.Start) {
+	if r.Options.Preprocess && !r.MatrixFree && !method.AsGiven && !r.Solves(&r.Start) && !r.isPlainMesh() {
 		ended = r.Phase(Presolve, func() (err error) {
 			reduction, err = r.reduce()
 			return err
@@ -84,6 +85,20 @@ func (s *solve) presolveAndIterate(method *Method) (ended, invalid error) {
 		return r.inParts(method), nil
 	}
 	return ended, nil
+}
+
+// isPlainMesh reports a large mesh with no fixed variable. Its strong diagonal leaves the
+// rules next to nothing, and a look would add a tenth to multigrid's time.
+func (r *Run) isPlainMesh() bool {
+	if r.N < backend.LargeOrder {
+		return false
+	}
+	for j, lower := range r.Lower {
+		if lower == r.Upper[j] || r.J.ColPtr[j+1]-r.J.ColPtr[j] < 2 {
+			return false
+		}
+	}
+	return r.Linearize(r.Start.X) && backend.IsMesh(&r.J)
 }
 
 func (r *Run) presolveInput() presolve.Input {

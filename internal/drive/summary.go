@@ -71,8 +71,11 @@ func (s *solve) report(when string, parts options.Report, degeneracy bool, d *mc
 	if subject.Jacobian == nil {
 		s.Logf(true, "%s", s.describeFault("the "+when+" point"))
 	}
-	if d == nil {
+	if d == nil && (parts.Merits || degeneracy) {
 		d = subject.Describe()
+	} else if d == nil {
+		d = new(mcp.Diagnostics)
+		subject.FindSizes(d)
 	}
 	if hasEntries := subject.Jacobian != nil && !s.MatrixFree; hasEntries {
 		if parts.PointStatistics {

@@ -3,6 +3,7 @@ package presolve
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -35,6 +36,7 @@ func (s *presolver) eachParallel(way int, eligible func(*pair) bool, merge func(
 			s.hashes = append(slices.Grow(s.hashes, s.left-len(s.hashes)), hashed{s.hash(way, i), i})
 		}
 	}
+	s.dropLoneHashes()
 	slices.SortFunc(s.hashes, func(a, b hashed) int { return cmp.Or(cmp.Compare(a.hash, b.hash), cmp.Compare(a.line, b.line)) })
 	var kept [2]int32
 	for k, h := range s.hashes {
@@ -52,6 +54,21 @@ func (s *presolver) eachParallel(way int, eligible func(*pair) bool, merge func(
 			kept[at] = h.line
 		}
 	}
+}
+
+// dropLoneHashes spares the sort most of the lines that are like no other.
+func (s *presolver) dropLoneHashes() {
+	const few = 32
+	if len(s.hashes) < few {
+		return
+	}
+	width := bits.Len(uint(8 * len(s.hashes)))
+	counts := make([]uint8, 1<<width)
+	for _, h := range s.hashes {
+		count := &counts[h.hash>>(64-width)]
+		*count = min(*count+1, 2)
+	}
+	s.hashes = slices.DeleteFunc(s.hashes, func(h hashed) bool { return counts[h.hash>>(64-width)] == 1 })
 }
 
 // hash depends on the direction of a line, but not on its length or the order of its entries.
