@@ -37,6 +37,9 @@ func TestReadOptions(t *testing.T) {
 func TestBadOptionsNameTheLineAndChangeNothing(t *testing.T) {
 	for line, mention := range map[string]string{
 		"convergance 1e-8":          "the nearest is convergence_tolerance",
+		"max_iter 5":                "the nearest is major_iteration_limit",
+		"tol 1":                     "the nearest is convergence_tolerance",
+		"timelimit 1":               "the nearest is time_limit",
 		"crash_method fast":         "takes pnewton, pgradient, automatic or none",
 		"restart_limit 4":           "from 0 to 3",
 		"major_iteration_limit 1.5": "an integer",

@@ -44,9 +44,18 @@ func Find(name string) (*Option, error) {
 	if option := byKey[abbreviate(lower)]; option != nil {
 		return option, nil
 	}
-	// A name may be cut short as well as misspelt.
+	// Words may be cut short or left out, as well as misspelt. In a tie the earlier option is the commoner.
+	typed := strings.Split(lower[:min(len(lower), 60)], "_")
 	gap := func(o Option) int {
-		return 4*distance(lower, o.Name[:min(len(lower), len(o.Name))]) + distance(lower, o.Name)
+		byWords := 0
+		for _, word := range typed {
+			least := len(word)
+			for own := range strings.SplitSeq(o.Name, "_") {
+				least = min(least, distance(word, own[:min(len(word), len(own))]), distance(word, own))
+			}
+			byWords += least
+		}
+		return min(byWords, distance(lower, o.Name))
 	}
 	nearest := slices.MinFunc(Table, func(a, b Option) int { return gap(a) - gap(b) })
 	return nil, fmt.Errorf("unknown option %.60q; the nearest is %s", name, nearest.Name)
