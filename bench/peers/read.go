@@ -5,6 +5,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -30,16 +31,19 @@ func (b *bench) read() error {
 	var ratios []float64
 	var totals [2]float64
 	for _, path := range paths {
-		ours, ourPeak, err := measure(os.Args[0], "-child", "1", path)
-		if err != nil {
-			return err
+		best, peaks := [2]float64{math.Inf(1), math.Inf(1)}, [2]float64{}
+		for range 3 { // in turns, since a shared machine's speed drifts
+			for k, command := range [][]string{{os.Args[0], "-child", "1", path}, {driver, path}} {
+				numbers, peak, err := measure(command[0], command[1:]...)
+				if err != nil {
+					return err
+				}
+				best[k], peaks[k] = min(best[k], numbers[0]), peak
+			}
 		}
-		theirs, theirPeak, err := measure(driver, path)
-		if err != nil {
-			return err
-		}
-		ratios, totals = append(ratios, ours[0]/theirs[0]), [2]float64{totals[0] + ours[0], totals[1] + theirs[0]}
-		fmt.Printf("| %s | %.4g | %.4g | %.2f | %.0f | %.0f |\n", filepath.Base(path), 1e3*ours[0], 1e3*theirs[0], ours[0]/theirs[0], ourPeak, theirPeak)
+		ratio := best[0] / best[1]
+		ratios, totals = append(ratios, ratio), [2]float64{totals[0] + best[0], totals[1] + best[1]}
+		fmt.Printf("| %s | %.4g | %.4g | %.2f | %.0f | %.0f |\n", filepath.Base(path), 1e3*best[0], 1e3*best[1], ratio, peaks[0], peaks[1])
 	}
 	fmt.Printf("\nperp over ASL: geometric mean %.2f, total %.2f, worst %.2f\n", stat.GeometricMean(ratios, nil), totals[0]/totals[1], slices.Max(ratios))
 	return nil

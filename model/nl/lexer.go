@@ -93,8 +93,9 @@ func (l *lexer) sized(size int, what string) int {
 func (l *lexer) int(what string) int { return l.sized(l.intBytes, what) }
 
 // index reads an integer that must be below limit.
-func (l *lexer) index(what string, limit int) int {
-	v := l.int(what)
+func (l *lexer) index(what string, limit int) int { return l.within(l.int(what), what, limit) }
+
+func (l *lexer) within(v int, what string, limit int) int {
 	if v < 0 || v >= limit {
 		l.fail("%d is out of range for %s, which must be from 0 to %d", v, what, limit-1)
 		return 0
@@ -103,8 +104,9 @@ func (l *lexer) index(what string, limit int) int {
 }
 
 // count reads the number of items to come, each of which takes at least a byte.
-func (l *lexer) count(what string) int {
-	v := l.int(what)
+func (l *lexer) count(what string) int { return l.possible(l.int(what), what) }
+
+func (l *lexer) possible(v int, what string) int {
 	if v < 0 || v > len(l.Rest) {
 		l.fail("%s is %d, but only %d bytes are left in the file", what, v, len(l.Rest))
 		return 0

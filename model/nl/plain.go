@@ -50,3 +50,21 @@ func (l *lexer) plainKey() byte {
 	}
 	return l.Rest[0]
 }
+
+// plainIntegers reads a line that holds, after skip bytes, as many integers as dst does.
+func (l *lexer) plainIntegers(skip int, dst []int) bool {
+	rest, at := l.Rest, skip
+	for k := range dst {
+		if k > 0 {
+			if at == len(rest) || rest[at] != ' ' {
+				return false
+			}
+			at++
+		}
+		v, length := textio.LeadingIndex(rest[at:])
+		if dst[k], at = v, at+length; length == 0 {
+			return false
+		}
+	}
+	return l.finishLine(at)
+}

@@ -2,16 +2,35 @@ package nl
 
 import (
 	"math"
+	"strings"
 
 	"github.com/perp/perp/model/internal/expr"
 )
 
+const aRow, theCount = "a constraint's number", "the number of entries"
+
+// plainRows reads the segments of the given kind, C or J, that come next with plain first lines.
+func (p *parser) plainRows(key byte) {
+	for first := [2]int{}; p.plainKey() == key; {
+		switch {
+		case key == 'C' && p.plainIntegers(1, first[:1]):
+			p.readBody(first[0])
+		case key == 'J' && p.plainIntegers(1, first[:]):
+			p.readLinear(first[0], first[1])
+		default:
+			return
+		}
+	}
+}
+
 func (p *parser) segment(key byte) {
 	switch key {
 	case 'C':
-		p.readBody()
+		p.readBody(p.int(aRow))
+		p.plainRows(key)
 	case 'J':
-		p.readLinear()
+		p.readLinear(p.int(aRow), p.int(theCount))
+		p.plainRows(key)
 	case 'V':
 		p.readDefinition()
 	case 'O':
@@ -25,7 +44,7 @@ func (p *parser) segment(key byte) {
 	case 'x':
 		p.pairs("a variable's number", p.vars, func(j int, v float64) { p.start[j] = v })
 	case 'd':
-		p.pairs("a constraint's number", p.Rows, func(int, float64) {})
+		p.pairs(aRow, p.Rows, func(int, float64) {})
 	case 'r':
 		p.once(key)
 		for i := range p.rows {
@@ -34,7 +53,7 @@ func (p *parser) segment(key byte) {
 	case 'b':
 		p.once(key)
 		for j := range p.vars {
-			p.lower[j], p.upper[j] = p.readBounds(p.key("a variable's bounds"))
+			p.lower[j], p.upper[j] = p.readVariableBounds()
 		}
 	case 'k', 'K':
 		for range p.count("the number of column counts") {
@@ -63,16 +82,16 @@ func (p *parser) refuseObjective(varies bool) {
 	}
 }
 
-// rowNumber reads a constraint's number, and returns nil after an error.
-func (p *parser) rowNumber() *row {
-	if i := p.index("a constraint's number", p.Rows); p.Err == nil {
+// row returns constraint i, or nil after an error.
+func (p *parser) row(i int) *row {
+	if p.within(i, aRow, p.Rows); p.Err == nil {
 		return &p.rows[i]
 	}
 	return nil
 }
 
-func (p *parser) readBody() {
-	if r := p.rowNumber(); r != nil {
+func (p *parser) readBody(i int) {
+	if r := p.row(i); r != nil {
 		if r.hasBody {
 			p.fail("a second C segment for this constraint")
 		}
@@ -80,13 +99,13 @@ func (p *parser) readBody() {
 	}
 }
 
-func (p *parser) readLinear() {
-	if r := p.rowNumber(); r != nil {
+func (p *parser) readLinear(i, count int) {
+	if r := p.row(i); r != nil {
 		if r.hasLinear {
 			p.fail("a second J segment for this constraint")
 		}
 		r.from, r.hasLinear = int32(len(p.linear)), true
-		p.pairs("a variable's number", p.vars, func(j int, coef float64) {
+		p.countedPairs(p.possible(count, theCount), "a variable's number", p.vars, func(j int, coef float64) {
 			p.linear, p.linearVars, p.used[j] = append(p.linear, coef), append(p.linearVars, int32(j)), true
 		})
 		r.to = int32(len(p.linear))
@@ -121,7 +140,7 @@ func (p *parser) variable(j int) expr.Expr {
 
 // pairs reads a count, and then that many records of an index and a number.
 func (p *parser) pairs(what string, limit int, take func(int, float64)) {
-	p.countedPairs(p.count("the number of entries"), what, limit, take)
+	p.countedPairs(p.count(theCount), what, limit, take)
 }
 
 func (p *parser) countedPairs(count int, what string, limit int, take func(int, float64)) {
@@ -156,14 +175,26 @@ func (p *parser) readBounds(kind byte) (lower, upper float64) {
 	return lower, upper
 }
 
-func (p *parser) readRowBounds(r *row) {
-	kind := p.key("a constraint's bounds")
-	if r.partner = unpaired; kind != '5' {
-		r.lower, r.upper = p.readBounds(kind)
-		return
+func (p *parser) readVariableBounds() (lower, upper float64) {
+	if p.plainKey() == '2' {
+		if _, lower, ok := p.plainPair(3); ok {
+			return lower, math.Inf(1)
+		}
 	}
-	r.flags = int8(p.int("the complementarity flags") & 3) // the b segment has the bounds themselves
-	switch j := p.int("the complementary variable") - 1; {
+	return p.readBounds(p.key("a variable's bounds"))
+}
+
+func (p *parser) readRowBounds(r *row) {
+	var pair [3]int // the kind, the flags and the variable
+	if r.partner = unpaired; !strings.HasPrefix(p.Rest, "5 ") || p.order != nil || !p.plainIntegers(0, pair[:]) {
+		if kind := p.key("a constraint's bounds"); kind != '5' {
+			r.lower, r.upper = p.readBounds(kind)
+			return
+		}
+		pair[1], pair[2] = p.int("the complementarity flags"), p.int("the complementary variable")
+	}
+	r.flags = int8(pair[1] & 3) // the b segment has the bounds themselves
+	switch j := pair[2] - 1; {
 	case j < 0 || j >= p.vars:
 		p.fail("complementary variable %d is outside 1 to %d", j+1, p.vars)
 	case p.complemented[j]:

@@ -2,6 +2,7 @@ package expr
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/perp/perp/internal/buf"
@@ -10,6 +11,13 @@ import (
 type slot struct {
 	hash uint32
 	node int32
+}
+
+// Expect sizes the table for this many distinct subexpressions, to spare it from growing.
+func (g *Graph) Expect(count int) {
+	if size := 2 << bits.Len(uint(count)); size > len(g.table) {
+		g.rehash(size)
+	}
 }
 
 func mix(hash, v uint64) uint64 {
@@ -46,14 +54,14 @@ func (g *Graph) intern(n node) int32 {
 	}
 	g.table[at], g.nodes = entry, append(buf.Grow(g.nodes, 1), n)
 	if g.used++; 2*g.used > len(g.table) {
-		g.rehash()
+		g.rehash(4 * len(g.table))
 	}
 	return entry.node
 }
 
-func (g *Graph) rehash() {
+func (g *Graph) rehash(size int) {
 	old := g.table
-	g.table = make([]slot, 4*len(old))
+	g.table = make([]slot, size)
 	mask := uint32(len(g.table) - 1)
 	for _, entry := range old {
 		if entry.node != 0 {
