@@ -67,7 +67,6 @@ func (p *parser) begin() error {
 	// What the linear terms and the bounds leave of the file is expressions, at some 24 bytes a node.
 	nodes := max(len(p.Rest)-12*room-24*n, 0) / 24
 	p.graph.Reserve(p.Rows+nodes, room+2*p.Rows+nodes)
-	p.graph.Expect(nodes / 2)
 	return nil
 }
 

@@ -75,7 +75,7 @@ func (d *deriver) total(list int32) Expr {
 func (g *Graph) differentiate(rows []Expr) (jacobian, error) {
 	size := int32(len(g.nodes))
 	d := deriver{
-		g: g, size: size, links: make([]link, 1, 2*g.used+16), spans: make([][2]int32, size-g.vars),
+		g: g, size: size, links: make([]link, 1, 2*max(int(size-g.vars)-len(rows), 0)+16), spans: make([][2]int32, size-g.vars),
 		owner: make([]int32, size), place: make([]int32, size), lists: make([]int32, int(size)+len(rows)),
 	}
 	d.findOwners(rows)

@@ -37,25 +37,29 @@ type node struct {
 	a, b, c int32
 }
 
+func (n node) listed() bool { return n.op == sum || n.op == constant }
+
 // Graph holds expressions in a fixed number of variables.
 type Graph struct {
 	vars  int32
 	nodes []node
 	terms []Expr
-	table []slot // open addressing, at most half full
-	used  int
+
+	firstUse []int32 // by node: the first of which it is the newest operand, or 0
+	table    []slot  // open addressing, at most half full
+	used     int
 }
 
 // NewGraph returns an empty graph in n variables.
 func NewGraph(n int) *Graph {
-	g := &Graph{vars: int32(n), nodes: make([]node, n+1), terms: []Expr{Const(1)}, table: make([]slot, 64)}
+	g := &Graph{vars: int32(n), nodes: make([]node, n+1), firstUse: make([]int32, n+1), terms: []Expr{Const(1)}, table: make([]slot, 64)}
 	g.nodes[one] = node{op: constant, b: 1}
 	return g
 }
 
 // Reserve makes room for this many more nodes, and terms of sums.
 func (g *Graph) Reserve(nodes, terms int) {
-	g.nodes, g.terms = buf.Grow(g.nodes, nodes), buf.Grow(g.terms, terms)
+	g.nodes, g.firstUse, g.terms = buf.Grow(g.nodes, nodes), buf.Grow(g.firstUse, nodes), buf.Grow(g.terms, terms)
 }
 
 // Var returns variable j.
@@ -127,8 +131,8 @@ func (g *Graph) Row(body Expr, vars []int32, coefs []float64, constant float64) 
 	if len(terms) == start+1 {
 		return terms[start]
 	}
-	g.terms, g.nodes = terms, append(buf.Grow(g.nodes, 1), node{op: sum, a: int32(start), b: int32(len(terms))})
-	return Expr{1, int32(len(g.nodes) - 1)}
+	g.terms = terms
+	return Expr{1, g.add(node{op: sum, a: int32(start), b: int32(len(terms))})}
 }
 
 // Sub returns a − b.

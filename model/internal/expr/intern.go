@@ -2,22 +2,57 @@ package expr
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/perp/perp/internal/buf"
 )
+
+// Equal subexpressions have the same newest operand, and most nodes are the newest operand of only one
+// other. So a node is filed with that operand, which is likely to be in cache, if it is the
+// first to be. Only the rest go in the hash table.
 
 type slot struct {
 	hash uint32
 	node int32
 }
 
-// Expect sizes the table for this many distinct subexpressions, to spare it from growing.
-func (g *Graph) Expect(count int) {
-	if size := 2 << bits.Len(uint(count)); size > len(g.table) {
-		g.rehash(size)
+// intern returns the node equal to n, adding it if it is new. The terms of n, if
+// it has any, are the last of g.terms.
+func (g *Graph) intern(n node) int32 {
+	newest := max(n.a, n.b, n.c)
+	if n.listed() {
+		newest = one
+		for _, t := range g.terms[n.a:] {
+			newest = max(newest, t.node)
+		}
 	}
+	id := g.firstUse[newest]
+	switch {
+	case id == 0:
+		g.firstUse[newest] = int32(len(g.nodes))
+		return g.add(n)
+	case !g.equal(id, n):
+		if id = g.lookUp(n); int(id) == len(g.nodes) {
+			return g.add(n)
+		}
+	}
+	if n.listed() {
+		g.terms = g.terms[:n.a]
+	}
+	return id
+}
+
+func (g *Graph) add(n node) int32 {
+	g.nodes, g.firstUse = append(buf.Grow(g.nodes, 1), n), append(buf.Grow(g.firstUse, 1), 0)
+	return int32(len(g.nodes) - 1)
+}
+
+func (g *Graph) equal(id int32, n node) bool {
+	old := g.nodes[id]
+	if n.listed() {
+		return old.op == n.op && slices.Equal(g.terms[old.a:old.b], g.terms[n.a:])
+	}
+	return old == n
 }
 
 func mix(hash, v uint64) uint64 {
@@ -25,12 +60,10 @@ func mix(hash, v uint64) uint64 {
 	return hash ^ hash>>32
 }
 
-// intern returns the node equal to n, adding it if it is new. The terms of n, if
-// it has any, are the last of g.terms.
-func (g *Graph) intern(n node) int32 {
-	listed := n.op == sum || n.op == constant
+// lookUp finds n in the table, or enters it as the next node.
+func (g *Graph) lookUp(n node) int32 {
 	hash := uint64(n.op)
-	if listed {
+	if n.listed() {
 		for _, t := range g.terms[n.a:] {
 			hash = mix(mix(hash, uint64(t.node)), math.Float64bits(t.coef))
 		}
@@ -40,28 +73,20 @@ func (g *Graph) intern(n node) int32 {
 	entry, mask := slot{uint32(hash), int32(len(g.nodes))}, uint32(len(g.table)-1)
 	at := entry.hash & mask
 	for ; g.table[at].node != 0; at = (at + 1) & mask {
-		if g.table[at].hash != entry.hash {
-			continue
-		}
-		old := g.nodes[g.table[at].node]
-		if listed && old.op == n.op && slices.Equal(g.terms[old.a:old.b], g.terms[n.a:]) {
-			g.terms = g.terms[:n.a]
-			return g.table[at].node
-		}
-		if old == n {
-			return g.table[at].node
+		if old := g.table[at]; old.hash == entry.hash && g.equal(old.node, n) {
+			return old.node
 		}
 	}
-	g.table[at], g.nodes = entry, append(buf.Grow(g.nodes, 1), n)
+	g.table[at] = entry
 	if g.used++; 2*g.used > len(g.table) {
-		g.rehash(4 * len(g.table))
+		g.rehash()
 	}
 	return entry.node
 }
 
-func (g *Graph) rehash(size int) {
+func (g *Graph) rehash() {
 	old := g.table
-	g.table = make([]slot, size)
+	g.table = make([]slot, 4*len(old))
 	mask := uint32(len(g.table) - 1)
 	for _, entry := range old {
 		if entry.node != 0 {
