@@ -18,8 +18,8 @@ import (
 	"github.com/perp/perp/mcp"
 )
 
-// session is what all the runs of one solve share.
-type session struct {
+// scope is what all the runs of one solve share.
+type scope struct {
 	settings *mcp.Settings
 	began    time.Time
 	limit    deadline
@@ -36,7 +36,7 @@ type session struct {
 // solve is the run on the original problem, and the point to return.
 type solve struct {
 	Run
-	shared session
+	shared scope
 	point  Point
 }
 
@@ -72,8 +72,8 @@ func SolveWithGap(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, m
 }
 
 func open(ctx context.Context, p *mcp.Problem, settings *mcp.Settings, method *Method) (*solve, error) {
-	s := &solve{shared: session{settings: cmp.Or(settings, &noSettings), result: &mcp.Result{Method: method.Name}}}
-	s.session = &s.shared
+	s := &solve{shared: scope{settings: cmp.Or(settings, &noSettings), result: &mcp.Result{Method: method.Name}}}
+	s.scope = &s.shared
 	s.startClock(ctx)
 	if err := cmp.Or(p.Validate(), s.configure(method)); err != nil {
 		return nil, err

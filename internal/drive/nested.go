@@ -9,8 +9,8 @@ import (
 // functions evaluate r's. Its iterations count against r's limits. Nest returns the
 // subproblem's best point, and what ended the method.
 func (r *Run) Nest(p *mcp.Problem, values *options.Values, iterate Iterate) (*Point, error) {
-	silent := &session{settings: &noSettings, undefined: 1} // r has noted any fault
-	inner := &Run{session: silent, Ctx: r.Ctx, Options: *values, Stats: r.Stats, Backend: r.Backend}
+	silent := &scope{settings: &noSettings, undefined: 1} // r has noted any fault
+	inner := &Run{scope: silent, Ctx: r.Ctx, Options: *values, Stats: r.Stats, Backend: r.Backend}
 	inner.load(p)
 	inner.parent, inner.Stats.Restarts = &r.System, 0
 	inner.allocatePoints()

@@ -15,7 +15,7 @@ import (
 // derive returns a run on p, which restates r's problem, or nil if p is undefined at its
 // start. Its variables and rows have the numbers given in r, or if those are nil, their own.
 func (r *Run) derive(p *mcp.Problem, vars, rows []int32) *Run {
-	inner := &Run{session: r.session, Ctx: r.Ctx, Options: r.Options, Backend: r.Backend, Near: r.Near}
+	inner := &Run{scope: r.scope, Ctx: r.Ctx, Options: r.Options, Backend: r.Backend, Near: r.Near}
 	inner.load(p)
 	inner.parent, inner.vars, inner.rows = &r.System, vars, rows
 	inner.allocatePoints()

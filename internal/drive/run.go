@@ -17,7 +17,7 @@ import (
 // Run is what a method works with: a restatement of the problem, the options, and the
 // services that all methods share. It remembers the best point evaluated.
 type Run struct {
-	*session
+	*scope
 	System
 	Ctx     context.Context
 	Options options.Values
