@@ -50,7 +50,7 @@ var general = []Option{
 	{"restart_limit", "3", integer(0, 3, func(v *Values) *int { return &v.RestartLimit }),
 		"Restarts from the starting point, each with other options"},
 	{"stall_limit", "50", integer(1, unlimited, func(v *Values) *int { return &v.Patience }),
-		"Major iterations in which path and semi must lower the merit by a tenth, or else restart"},
+		"Major iterations in which the merit must fall by a tenth; otherwise path and semi restart, and marquardt stops"},
 	{"merit_function", "fischer", word(merits, func(v *Values) *string { return &v.Merit }),
 		"Merit function of the major iterations"},
 	{"chen_lambda", "0.8", share(func(v *Values) *float64 { return &v.ChenLambda }),

@@ -10,15 +10,15 @@ import (
 	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/linalg"
 	"github.com/perp/perp/solvers/internal/qp"
+	"github.com/perp/perp/solvers/internal/search"
 )
 
 const (
 	// vanished is the radius, or the step, that counts as zero.
 	vanished = 1e-12
 	// filterCeiling is the paper's safeguard M, as a multiple of the first norm.
-	filterCeiling  = 1e6
-	domainTrials   = 30
-	littleProgress = 0.9
+	filterCeiling = 1e6
+	domainTrials  = 30
 )
 
 // residual is the function whose norm is minimized.
@@ -75,11 +75,9 @@ func (m *minimizer) minimize(patience int) error {
 	}
 	m.radius, m.filter = m.options.Radius, append(m.filter[:0], m.current.parts())
 	ceiling := filterCeiling * m.current.norm
-	milestone, idle := m.current.norm, 0
-	for moved := true; !m.residual.solved() && m.radius > vanished && idle < patience; {
-		if idle++; m.current.norm < littleProgress*milestone {
-			milestone, idle = m.current.norm, 0
-		}
+	stall := search.Stall{Milestone: m.current.norm}
+	for moved := true; !m.residual.solved() && m.radius > vanished && stall.Idle < patience; {
+		stall.Note(m.current.norm)
 		err := m.run.CountMajor()
 		if err == nil && moved {
 			err = m.findNewton()

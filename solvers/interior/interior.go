@@ -20,6 +20,7 @@ import (
 	"github.com/perp/perp/internal/sparse"
 	"github.com/perp/perp/mcp"
 	"github.com/perp/perp/solvers/internal/newton"
+	"github.com/perp/perp/solvers/internal/search"
 )
 
 // Solve is perp.Solve with this method, whatever settings.Method says.
@@ -30,9 +31,8 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Re
 var method = drive.Register(&drive.Method{Name: mcp.MethodInterior, NeedsEntries: true, Iterate: iterate})
 
 const (
-	// The path is given up after patience iterations that fail to bring the merit down to littleProgress.
-	patience       = 25
-	littleProgress = 0.9
+	// The path is given up after this many iterations, counted from the last that made real progress.
+	patience = 25
 	// shortestStep is where a search along a step gives up.
 	shortestStep = 1e-6
 )
@@ -93,15 +93,13 @@ func (d *driver) follow() error {
 	if started, err := d.start(); err != nil || !started {
 		return err
 	}
-	milestone, polish := math.Inf(1), 0
-	for idle := 0; idle < patience && polish < 5; idle++ {
+	stall, polish := search.Stall{Milestone: math.Inf(1)}, 0
+	for stall.Idle+1 < patience && polish < 5 {
 		if err := d.CountMajor(); err != nil {
 			return err
 		}
 		merit := d.merit(&d.current, 0)
-		if merit < littleProgress*milestone {
-			milestone, idle = merit, 0
-		}
+		stall.Note(merit)
 		if found, err := d.predict(); err != nil || !found {
 			return err
 		}

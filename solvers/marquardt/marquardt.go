@@ -31,8 +31,6 @@ func Solve(ctx context.Context, p *mcp.Problem, settings *mcp.Settings) (*mcp.Re
 var method = drive.Register(&drive.Method{Name: mcp.MethodMarquardt, NeedsEntries: true, Iterate: iterate})
 
 const (
-	// The method stalls when stall_limit iterations fail to bring the norm down to this share.
-	littleProgress = 0.9
 	// The damping rises by dampingFactor at each step refused, and falls by it at each one taken.
 	leastDamping, mostDamping, dampingFactor = 1e-14, 1e10, 4
 	// A step may multiply a variable by up to e^longestStep, and the norm by up to mostRise.
@@ -63,20 +61,15 @@ func iterate(r *drive.Run) error {
 	return r.Phase(drive.Major, d.iterateMajors)
 }
 
-var errStalled = drive.Stopf(mcp.NoProgress, "%s", search.Stuck)
-
 func (d *driver) iterateMajors() error {
-	damping, milestone := 1.0, math.Inf(1)
-	for idle := 0; !d.Solves(&d.current); idle++ {
+	damping, stall := 1.0, search.Stall{Milestone: math.Inf(1)}
+	for !d.Solves(&d.current) {
 		if err := d.CountMajor(); err != nil {
 			return err
 		}
 		norm := d.linearize()
-		if norm < littleProgress*milestone {
-			milestone, idle = norm, 0
-		}
-		if idle >= d.Options.Patience {
-			return errStalled
+		if stall.Note(norm); stall.Idle >= d.Options.Patience {
+			return search.ErrStuck
 		}
 		for {
 			err := d.system.Solve(d.Run, d.step, &d.matrix, d.phi, damping)
@@ -87,7 +80,7 @@ func (d *driver) iterateMajors() error {
 				break
 			}
 			if damping *= dampingFactor; damping > mostDamping {
-				return cmp.Or(d.Ctx.Err(), errStalled)
+				return cmp.Or(d.Ctx.Err(), search.ErrStuck)
 			}
 		}
 		d.current, d.trial = d.trial, d.current

@@ -8,7 +8,6 @@ import (
 
 	"github.com/perp/perp/internal/drive"
 	"github.com/perp/perp/internal/options"
-	"github.com/perp/perp/mcp"
 )
 
 const (
@@ -16,13 +15,7 @@ const (
 	// test. The radius starts at firstRadius·(1 + max|x|), and shrinks at each such step.
 	firstRadius  = 10
 	radiusShrink = 0.9
-
-	// An attempt stalls when stall_limit iterations fail to bring its best merit down to this share.
-	littleProgress = 0.9
 )
-
-// Stuck is the reason given when a method stalls for good.
-const Stuck = "no step makes progress: the point may be a local minimum of the error, or there may be no solution"
 
 // ErrStalled ends an attempt that a restart may follow.
 var ErrStalled = errors.New("stalled")
@@ -46,8 +39,7 @@ type Watchdog struct {
 	radius           float64
 
 	best                drive.Point // of this attempt, by merit
-	milestone           float64     // the merit at the last real progress
-	sinceMilestone      int
+	stall               Stall
 	watchdogs, descents int
 }
 
@@ -69,7 +61,7 @@ func (w *Watchdog) Attempts(r *drive.Run, attempt func() error, change func(rest
 		case r.Ctx.Err() != nil:
 			return r.Ctx.Err()
 		case r.Stats.Restarts >= r.Options.RestartLimit:
-			return drive.Stopf(mcp.NoProgress, "%s", Stuck)
+			return ErrStuck
 		}
 		r.Stats.Restarts++
 		w.Options = r.Options
@@ -93,8 +85,8 @@ func (w *Watchdog) Begin() {
 	w.Measure(&w.Current)
 	w.best.Set(&w.Current)
 	w.reference.Reset(w.Options.NMS.Memory, w.Options.NMS.ReferenceFactor*w.Current.Merit)
-	w.radius, w.milestone = firstRadius*(1+floats.Norm(w.Current.X, math.Inf(1))), w.Current.Merit
-	w.unchecked, w.sinceMilestone, w.watchdogs, w.descents = 0, 0, 0, 0
+	w.radius, w.stall = firstRadius*(1+floats.Norm(w.Current.X, math.Inf(1))), Stall{Milestone: w.Current.Merit}
+	w.unchecked, w.watchdogs, w.descents = 0, 0, 0
 }
 
 // Toward finds the next point, as the trial, on the way to target. It returns the
@@ -173,8 +165,6 @@ func (w *Watchdog) Stalled() bool {
 	if w.Current.Merit < w.best.Merit {
 		w.best.Set(&w.Current)
 	}
-	if w.sinceMilestone++; w.best.Merit < littleProgress*w.milestone {
-		w.milestone, w.sinceMilestone = w.best.Merit, 0
-	}
-	return w.sinceMilestone >= w.Options.Patience && !w.Run.Solves(&w.Current)
+	w.stall.Note(w.best.Merit)
+	return w.stall.Idle >= w.Options.Patience && !w.Run.Solves(&w.Current)
 }
