@@ -7,14 +7,12 @@ package auto
 
 import (
 	"context"
-	"strings"
 
 	"github.com/perp/perp/internal/drive"
 	"github.com/perp/perp/internal/options"
 	"github.com/perp/perp/mcp"
 
 	// Each of these registers its method.
-	_ "github.com/perp/perp/solvers/filtertr"
 	_ "github.com/perp/perp/solvers/homotopy"
 	_ "github.com/perp/perp/solvers/interior"
 	_ "github.com/perp/perp/solvers/marquardt"
@@ -113,7 +111,7 @@ func (p *plan) run(s stage) error {
 		o.CumulativeLimit = p.pivots
 	}
 	if p.stages++; p.stages > 1 && p.Logging(o.Output.Restarts) {
-		p.Logf(true, "attempt %d: %s", p.stages, strings.TrimSpace(string(s.method)+" "+s.recipe))
+		p.Logf(true, "attempt %d: %s", p.stages, s)
 	}
 	if m.Accepts != nil {
 		if err := m.Accepts(p.Run); err != nil {
@@ -126,7 +124,7 @@ func (p *plan) run(s stage) error {
 	p.majors, p.pivots = less(p.majors, majorsAfter-majors), less(p.pivots, pivotsAfter-pivots)
 	if p.Logging(o.Output.Restarts) {
 		if err == nil {
-			p.Logf(true, "attempt %d succeeded: %s", p.stages, strings.TrimSpace(string(s.method)+" "+s.recipe))
+			p.Logf(true, "attempt %d succeeded: %s", p.stages, s)
 		} else {
 			p.Logf(true, "attempt %d ended: %v", p.stages, err)
 		}

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/perp/perp/internal/backend"
 	"github.com/perp/perp/internal/drive"
@@ -15,6 +16,8 @@ type stage struct {
 	recipe string
 	majors int
 }
+
+func (s stage) String() string { return strings.TrimSpace(string(s.method) + " " + s.recipe) }
 
 var (
 	pivoting   = stage{mcp.MethodPATH, "", 300}
