@@ -12,22 +12,20 @@ type Expr struct{ node *node }
 
 // node is an operation, or else variable number index of its owner.
 type node struct {
-	build    func(g *expr.Graph, operands []expr.Expr) expr.Expr
+	build    expr.Builder
 	operands []Expr
 	owner    *Model
 	index    int
 }
 
-func operation(build func(*expr.Graph, []expr.Expr) expr.Expr, operands ...Expr) Expr {
+func operation(build expr.Builder, operands ...Expr) Expr {
 	return Expr{&node{build: build, operands: operands}}
 }
 
-func apply(op expr.Op, operands ...Expr) Expr {
-	return operation(func(g *expr.Graph, x []expr.Expr) expr.Expr { return g.Apply(op, x...) }, operands...)
-}
+func apply(op expr.Op, operands ...Expr) Expr { return operation(expr.Applying(op), operands...) }
 
 func binary(combine func(*expr.Graph, expr.Expr, expr.Expr) expr.Expr, a, b Term) Expr {
-	return operation(func(g *expr.Graph, x []expr.Expr) expr.Expr { return combine(g, x[0], x[1]) }, of(a), of(b))
+	return operation(expr.Folding(combine), of(a), of(b))
 }
 
 // Term is an Expr or a Var.
@@ -53,7 +51,7 @@ func Sum[T Term](terms []T) Expr {
 	for k, t := range terms {
 		operands[k] = of(t)
 	}
-	return operation(func(g *expr.Graph, x []expr.Expr) expr.Expr { return g.Sum(x...) }, operands...)
+	return operation(expr.Summing, operands...)
 }
 
 // Add returns e plus the terms.

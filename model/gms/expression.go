@@ -11,24 +11,13 @@ import (
 // function builds a call. An arity of -1 takes two or more arguments.
 type function struct {
 	arity int
-	build func(g *expr.Graph, x []expr.Expr) expr.Expr
+	build expr.Builder
 }
 
-func direct(arity int, op expr.Op) function {
-	return function{arity, func(g *expr.Graph, x []expr.Expr) expr.Expr { return g.Apply(op, x...) }}
-}
+func direct(arity int, op expr.Op) function { return function{arity, expr.Applying(op)} }
 
 func logarithm(factor float64) function {
 	return function{1, func(g *expr.Graph, x []expr.Expr) expr.Expr { return g.Apply(expr.Log, x[0]).Times(factor) }}
-}
-
-func fold(arity int, combine func(g *expr.Graph, a, b expr.Expr) expr.Expr) function {
-	return function{arity, func(g *expr.Graph, x []expr.Expr) expr.Expr {
-		for _, next := range x[1:] {
-			x[0] = combine(g, x[0], next)
-		}
-		return x[0]
-	}}
 }
 
 var (
@@ -44,7 +33,7 @@ var functions = map[string]function{
 	"arcsin": direct(1, expr.Asin), "arccos": direct(1, expr.Acos), "arctan": direct(1, expr.Atan), "arctan2": direct(2, expr.Atan2),
 	"floor": direct(1, expr.Floor), "ceil": direct(1, expr.Ceil), "trunc": direct(1, expr.Trunc), "mod": direct(2, expr.Mod),
 	"power": power, "rpower": power, "vcpower": power, "cvpower": power, "div": direct(2, expr.Div),
-	"min": fold(-1, (*expr.Graph).Min), "max": fold(-1, (*expr.Graph).Max), "signpower": fold(2, (*expr.Graph).SignedPower),
+	"min": {-1, expr.Folding((*expr.Graph).Min)}, "max": {-1, expr.Folding((*expr.Graph).Max)}, "signpower": {2, expr.Folding((*expr.Graph).SignedPower)},
 	"sqr": {1, func(g *expr.Graph, x []expr.Expr) expr.Expr { return g.Mul(x[0], x[0]) }},
 	"errorf": {1, func(g *expr.Graph, x []expr.Expr) expr.Expr { // the normal distribution's
 		return g.Sum(expr.Const(0.5), g.Apply(expr.Erf, x[0].Times(1/math.Sqrt2)).Times(0.5))

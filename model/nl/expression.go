@@ -11,7 +11,7 @@ import (
 // operator builds an expression from its operands.
 type operator struct {
 	arity int // or counted
-	build func(g *expr.Graph, x []expr.Expr) expr.Expr
+	build expr.Builder
 }
 
 const (
@@ -20,44 +20,31 @@ const (
 	piecewise = 64
 )
 
-func direct(arity int, op expr.Op) operator {
-	return operator{arity, func(g *expr.Graph, x []expr.Expr) expr.Expr { return g.Apply(op, x...) }}
-}
+func direct(arity int, op expr.Op) operator { return operator{arity, expr.Applying(op)} }
 
 func unary(build func(g *expr.Graph, a expr.Expr) expr.Expr) operator {
 	return operator{1, func(g *expr.Graph, x []expr.Expr) expr.Expr { return build(g, x[0]) }}
 }
 
 func infix(build func(g *expr.Graph, a, b expr.Expr) expr.Expr) operator {
-	return operator{2, func(g *expr.Graph, x []expr.Expr) expr.Expr { return build(g, x[0], x[1]) }}
-}
-
-func fold(combine func(g *expr.Graph, a, b expr.Expr) expr.Expr) operator {
-	return operator{counted, func(g *expr.Graph, x []expr.Expr) expr.Expr {
-		result := x[0]
-		for _, next := range x[1:] {
-			result = combine(g, result, next)
-		}
-		return result
-	}}
+	return operator{2, expr.Folding(build)}
 }
 
 var zero, one = expr.Const(0), expr.Const(1)
 
-func sum(g *expr.Graph, x []expr.Expr) expr.Expr { return g.Sum(x...) }
 func not(g *expr.Graph, a expr.Expr) expr.Expr   { return g.Apply(expr.Equal, a, zero) }
 func truth(g *expr.Graph, a expr.Expr) expr.Expr { return not(g, not(g, a)) }
 
 var operators = [...]operator{
-	0:  {2, sum},
+	0:  {2, expr.Summing},
 	1:  infix((*expr.Graph).Sub),
 	2:  infix((*expr.Graph).Mul),
 	3:  direct(2, expr.Div),
 	4:  direct(2, expr.Mod),
 	5:  direct(2, expr.Pow),
 	6:  infix(func(g *expr.Graph, a, b expr.Expr) expr.Expr { return g.Max(g.Sub(a, b), zero) }),
-	11: fold((*expr.Graph).Min),
-	12: fold((*expr.Graph).Max),
+	11: {counted, expr.Folding((*expr.Graph).Min)},
+	12: {counted, expr.Folding((*expr.Graph).Max)},
 	13: direct(1, expr.Floor),
 	14: direct(1, expr.Ceil),
 	15: direct(1, expr.Abs),
@@ -89,7 +76,7 @@ var operators = [...]operator{
 	51: direct(1, expr.Asin),
 	52: direct(1, expr.Acosh),
 	53: direct(1, expr.Acos),
-	54: {counted, sum},
+	54: {counted, expr.Summing},
 	55: infix(func(g *expr.Graph, a, b expr.Expr) expr.Expr { return g.Apply(expr.Trunc, g.Apply(expr.Div, a, b)) }),
 	79: direct(1, expr.Logistic),
 	80: infix((*expr.Graph).SignedPower),
