@@ -20,6 +20,10 @@ const (
 	keptWorkspace = 1 << 20
 )
 
+// overdue reports that the context has ended, between two passes over a matrix with this many entries.
+// It asks only for a large one, since asking may read the clock.
+func overdue(ctx context.Context, entries int) bool { return entries > 1<<20 && ctx.Err() != nil }
+
 // analysis divides the matrix into parts to factor. What is left, the blocks of
 // order one and the entries outside the blocks, is used as it stands.
 type analysis struct {
@@ -68,7 +72,7 @@ func (s *Solver) analyse(ctx context.Context, how plan) error {
 	}
 	s.divide(how.whole)
 	for _, p := range s.parts {
-		if s.extract(p); len(p.source) > keptWorkspace && ctx.Err() != nil {
+		if s.extract(p); overdue(ctx, len(p.source)) {
 			break
 		}
 		if err := p.plan(ctx, &s.engines, &s.Settings, how); err != nil {

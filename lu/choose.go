@@ -69,7 +69,7 @@ func (p *part) plan(ctx context.Context, e *engines, settings *Settings, how pla
 	if !usable && needsDiagonal && e.weighted.Find(ctx, &p.matrix) {
 		p.permuteRows(e.weighted.LineOf)
 	}
-	if e.graph.Build(pattern.Of(&p.matrix)); len(p.source) > keptWorkspace && ctx.Err() != nil {
+	if e.graph.Build(pattern.Of(&p.matrix)); overdue(ctx, len(p.source)) {
 		return ctx.Err()
 	}
 	tree := p.chooseOrder(ctx, e, parallel.Threads(settings.Threads))

@@ -96,7 +96,7 @@ func (s *Solver) Prepare(ctx context.Context, a linalg.Operator) error {
 	if s.state = empty; err != nil {
 		return err
 	}
-	if len(s.a.RowIdx) > keptWorkspace && ctx.Err() != nil {
+	if overdue(ctx, len(s.a.RowIdx)) {
 		return ctx.Err()
 	}
 	err = errStale
