@@ -96,7 +96,7 @@ func TestEveryOptionHasAnEffect(t *testing.T) {
 	owners := map[string]mcp.Method{"proximal": mcp.MethodQPCOMP, "qpcomp": mcp.MethodQPCOMP, "trust": mcp.MethodFilterTR, "homotopy": mcp.MethodHomotopy, "sqp": mcp.MethodFilterSQP, "interior": mcp.MethodInterior, "marquardt": mcp.MethodMarquardt}
 	plain := map[string]string{}
 	for _, option := range table.Table {
-		if option.Ignored() || option.Name == "interrupt_limit" || option.Name == "threads" || strings.HasPrefix(option.Name, "lu_") { // the command's tests cover these
+		if option.Ignored() || option.Name == "interrupt_limit" || option.Name == "threads" || strings.HasPrefix(option.Name, "lu_") { // threads changes no result, and the command's tests cover the rest
 			continue
 		}
 		var short []string

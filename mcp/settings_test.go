@@ -69,6 +69,16 @@ func TestCopiesOfSettingsAreIndependent(t *testing.T) {
 	}
 }
 
+func TestOptionsThatAreFieldsSetThem(t *testing.T) {
+	var s mcp.Settings
+	if err := s.ReadOptions(strings.NewReader("method semi; linear qmr; threads 3"), "path.opt"); err != nil {
+		t.Fatal(err)
+	}
+	if s.Method != mcp.MethodSEMI || s.Linear != mcp.BackendQMR || s.Threads != 3 {
+		t.Errorf("method %q, linear %q, threads %d", s.Method, s.Linear, s.Threads)
+	}
+}
+
 func FuzzReadOptions(f *testing.F) {
 	f.Add("* a comment\nCON_TOL = 1d-8; nms no # another\ntime_limit 1.5\nmethod semi\n")
 	f.Fuzz(func(t *testing.T, text string) {
